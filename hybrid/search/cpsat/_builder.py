@@ -53,6 +53,7 @@ def among(codes: Sequence[int]) -> Values:
 class Builder:
     def __init__(self) -> None:
         self.cp: Any = cp_model.CpModel()
+        self.parameters: dict[str, Any] = {}  # that suit what has been posted
         self.largest = 0  # that any sum can reach
         self._spans: list[tuple[int, int]] = []
         self._variables, self._constraints = self.cp.proto.variables, self.cp.proto.constraints

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from functools import cache
-from typing import Any
 
+import numpy as np
 from ortools.sat.python import cp_model
 
 from hybrid._deadline import Deadline
@@ -22,10 +22,17 @@ from hybrid.search.cpsat._builder import Literals, Sum
 from hybrid.search.cpsat._globals import GLOBALS
 from hybrid.search.cpsat._messages import FlatModel
 from hybrid.search.cpsat._terms import NativeFunction, Terms
+from hybrid.search.cpsat._variables import MOST_VALUES
 
 _TABLE_CELLS = 1 << 18
 _FUNCTIONS: dict[type, NativeFunction] = {Element: _tables.element, Lookup: _tables.lookup}
 _DIFFER = "ne", ("var", 0), ("var", 1)
+_PARAMETERS = {
+    "catch_sigint_signal": False,
+    "absolute_gap_limit": 0,
+    # By default, probing a Boolean for each value takes a second, in each round and each worker.
+    "probing_deterministic_time_limit": 0.05,
+}
 # With large numbers, these two parts of CP-SAT 9.15 lose solutions. The first is its bug 5293.
 _LARGE = 1 << 28
 _FOR_LARGE_NUMBERS = {
@@ -38,7 +45,8 @@ class Encoding:
     def __init__(self, model: FlatModel, deadline: Deadline) -> None:
         self._terms = terms = Terms(model.domains, _FUNCTIONS, deadline)
         self.cp = terms.builder.cp
-        self.parameters: dict[str, Any] = {"catch_sigint_signal": False, "absolute_gap_limit": 0}
+        self.parameters = terms.builder.parameters
+        self.parameters |= _PARAMETERS
         self.assumed: dict[int, int] = {}  # for each assumption, its constraint
         self._as_table = cache(_as_table)
         is_colouring = _is_colouring(model)
@@ -106,7 +114,8 @@ class Encoding:
                     terms.require(_terms.join("and", self._lowered(condition, _FUNCTIONS)))
             case ("eq", (Lookup() as kind, *indices), ("var", result)) if not given:
                 scope, grid = _tables.tabulated(terms, kind, indices)
-                if scope and result not in scope:
+                is_price = len(scope) == 1 and len(terms.domains[result]) > MOST_VALUES
+                if scope and result not in scope and not is_price:
                     _tables.post_function(terms, scope, grid, result)
                 else:
                     terms.require(condition)
@@ -128,8 +137,8 @@ class Encoding:
 
     def _objective(self, model: FlatModel, is_colouring: bool) -> Sum:
         term = model.objective
-        if is_colouring:  # the colours that are used may as well be the first ones
-            assert isinstance(term, tuple)
+        if is_colouring and isinstance(term, tuple) and term[0] != "max":
+            # The colours that are used may as well be the first ones.
             term = "add", ("max", *term[1:]), 1 - model.domains[0].low
         assert term is not None
         [placed] = self._lowered(term, _FUNCTIONS)
@@ -187,9 +196,11 @@ def _is_colouring(model: FlatModel) -> bool:
     if not all(isinstance(each, Formula) and each.term == _DIFFER for each in {*model.relations}):
         return False
     colours = model.domains[0]
-    every = NValues(), *[("var", x) for x in range(len(model.domains))]
-    is_counted = model.objective == every and colours.high - colours.low < len(colours)
-    return {*model.costs} <= {None} and (model.objective is None or is_counted)
+    every = [("var", x) for x in range(len(model.domains))]
+    is_counted = model.objective == (NValues(), *every) and colours.high - colours.low < len(
+        colours
+    )
+    return {*model.costs} <= {None} and (is_counted or model.objective in (None, ("max", *every)))
 
 
 def _as_table(formula: Formula, domains: Sequence[Domain]) -> Table | None:
@@ -197,7 +208,9 @@ def _as_table(formula: Formula, domains: Sequence[Domain]) -> Table | None:
     is_small = 0 < len(domains) <= MAX_AXES and math.prod(map(len, domains)) <= _TABLE_CELLS
     if not is_small or formula.has_kinds or not any(map(_is_nonlinear, _terms.parts(formula.term))):
         return None
-    indices, allowed = shorter_side(formula.tabulate(domains))
+    holds = formula.tabulate(domains)
+    is_boolean = len(domains) <= 4 and max(map(len, domains)) <= 2  # then clauses are the best
+    indices, allowed = (np.argwhere(holds == 0), False) if is_boolean else shorter_side(holds)
     return Table(codes_of(indices, domains), allowed)
 
 

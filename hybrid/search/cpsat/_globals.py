@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 
 from hybrid.model._bounds import bounds
-from hybrid.model._terms import Term
+from hybrid.model._terms import Term, positions
 from hybrid.model.constraints._all_different import AllDifferent
 from hybrid.model.constraints._circuit import Circuit
 from hybrid.model.constraints._cumulative import Cumulative
+from hybrid.model.constraints._inverse import Inverse
 from hybrid.model.constraints._no_overlap import NoOverlap
 from hybrid.model.constraints._regular import Regular
 from hybrid.search.cpsat._builder import FALSE, Sum
 from hybrid.search.cpsat._terms import Terms
+from hybrid.search.cpsat._variables import MOST_VALUES
 
 _MOST_BOOLEANS = 1_000_000
 
@@ -26,6 +28,9 @@ def _all_different(terms: Terms, kind: AllDifferent, operands: Sequence[Term]) -
     if not excepted and all(isinstance(item, tuple) and item[0] == "var" for item in items):
         terms.pairs.all_different([terms.variable(item) for item in items])
     elif not excepted:
+        if any(len(positions(item)) > 1 for item in items):
+            # Or it gives a Boolean to each value of each sum, which nothing else has a use for.
+            terms.builder.parameters["max_alldiff_domain_size"] = MOST_VALUES
         sums = [terms.affine(item) for item in items]
         posted = terms.builder.add().all_diff
         for total in sums:
@@ -108,6 +113,21 @@ def _circuit(terms: Terms, kind: Circuit, operands: Sequence[Term]) -> bool:
     return True
 
 
+def _inverse(terms: Terms, kind: Inverse, operands: Sequence[Term]) -> bool:
+    count = kind.length
+    if not 0 < 2 * count == len(operands) or 2 * count**2 > _MOST_BOOLEANS:
+        return False
+    for item in operands:
+        terms.require(("and", ("ge", item, 0), ("lt", item, count)))
+    takes, scope = terms.variables.takes, [terms.variable(item) for item in operands]
+    for i, x in enumerate(scope[:count]):
+        terms.deadline.check()
+        for j, y in enumerate(scope[count:]):
+            terms.builder.clause([takes(x, j)], [takes(y, i)])
+            terms.builder.clause([takes(y, i)], [takes(x, j)])
+    return True
+
+
 def _regular(terms: Terms, kind: Regular, operands: Sequence[Term]) -> bool:
     codes, following, accepts = kind.deterministic
     if not operands or not codes or len({*operands}) < len(operands):
@@ -129,6 +149,7 @@ GLOBALS: dict[type, Callable[[Terms, Any, Sequence[Term]], bool]] = {
     AllDifferent: _all_different,
     Circuit: _circuit,
     Cumulative: _cumulative,
+    Inverse: _inverse,
     NoOverlap: _no_overlap,
     Regular: _regular,
 }

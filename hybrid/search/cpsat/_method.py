@@ -7,8 +7,8 @@ import numpy as np
 from hybrid._errors import warn
 from hybrid._options import option
 from hybrid.runtime._run import Run
-from hybrid.runtime._workers import available_cores
 from hybrid.search._method import Informed
+from hybrid.search.cpsat._portfolio import on_cores
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,13 +17,6 @@ class CPSAT(Informed):
 
     recheck: bool = option(True)  # whether a proof gets a second look, without presolve
     threads: int | None = option(None, 1, 4096, kind=int)  # CP-SAT's own `num_workers`
-
-    def _threads(self, run: Run) -> int:
-        """Below 8 it leaves out subsolvers that it needs, so a small machine is oversubscribed."""
-        has_all_cores = 1 < run.workers == available_cores()
-        return self.threads or (
-            max(8, run.workers) if has_all_cores and run.optimises else run.workers
-        )
 
     def warm_up(self) -> None:
         from hybrid.search.cpsat._connection import Connection
@@ -43,7 +36,11 @@ class CPSAT(Informed):
             order = np.argsort(-degrees, kind="stable").tolist()
         try:
             with Session(run, order, self.recheck) as session:
-                session.start({"num_workers": self._threads(run)})
+                session.start(
+                    {"num_workers": self.threads}
+                    if self.threads
+                    else on_cores(run.workers, run.optimises)
+                )
                 session.wait()
         except UnreliableError as error:
             warn(f"going on without CP-SAT: {error}")

@@ -17,7 +17,7 @@ class Solver(cp_model.CpSolverSolutionCallback):
         self._encoding, self._request, self._send = encoding, request, send
         self._latest: list[int] | None = None
         self._solver: Any = cp_model.CpSolver()
-        for name, value in (encoding.parameters | request.parameters).items():
+        for name, value in (request.parameters | encoding.parameters).items():
             if isinstance(value, list):
                 getattr(self._solver.parameters, name).extend(value)
             else:

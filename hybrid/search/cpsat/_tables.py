@@ -16,12 +16,14 @@ from hybrid.model._domain import Domain
 from hybrid.model._terms import Term
 from hybrid.model.constraints._element import Element, Lookup
 from hybrid.model.constraints._table import Table
-from hybrid.search.cpsat._builder import Literals, Sum, among, between
+from hybrid.search.cpsat._builder import TRUE, Literals, Sum, among, between
+from hybrid.search.cpsat._diagram import Diagram, diagram_of
 from hybrid.search.cpsat._terms import Terms
 from hybrid.search.cpsat._variables import MOST_VALUES
 
 _FEW_CELLS = 200  # of forbidden rows, which then become clauses
 _MOST_LEVEL_CELLS = 50_000  # cells times levels of cost
+_MOST_DIAGRAM_ROWS = 10_000
 _NARROW = 2**31 - 1  # CP-SAT 9.15 gives wrong optima for tables on values beyond this
 
 
@@ -33,6 +35,8 @@ def post_table(terms: Terms, table: Table, scope: Sequence[int], given: Literals
     elif table.arity == 1 and table.stars is None:
         literal = variables.is_in(scope[0], among(table.rows[:, 0].tolist()))
         builder.clause([literal if table.allowed else ~literal], given)
+    elif max(map(len, domains)) <= MOST_VALUES and (diagram := _as_diagram(table)):
+        _follow_diagram(terms, diagram, scope, given)
     elif not _suits_clauses(table, domains):
         columns = [variables.integer(x) for x in scope]
         posted = builder.add(given).table
@@ -53,6 +57,29 @@ def _suits_clauses(table: Table, domains: Sequence[Domain]) -> bool:
     if not table.allowed and table.size <= _FEW_CELLS and max(map(len, domains)) <= MOST_VALUES:
         return True
     return any(max(-domain.low, domain.high) >= _NARROW for domain in domains)
+
+
+@lru_cache(256)
+def _as_diagram(table: Table) -> Diagram | None:
+    """CP-SAT makes a Boolean for each row, and a regular table has far fewer arcs than rows."""
+    if not table.allowed or table.stars is not None or table.arity < 5:
+        return None
+    if not 0 < len(table.rows) <= _MOST_DIAGRAM_ROWS:
+        return None
+    diagram = diagram_of(table.rows)
+    return diagram if 2 * sum(len(node.arcs) for node in diagram) <= len(table.rows) else None
+
+
+def _follow_diagram(terms: Terms, diagram: Diagram, scope: Sequence[int], given: Literals) -> None:
+    """A literal for each node, which implies the next one along the arc that is taken."""
+    builder, takes, reached = terms.builder, terms.variables.takes, [TRUE]
+    for column, arcs in diagram:
+        x, here = scope[column], builder.boolean()
+        for code in terms.domains[x].codes:
+            builder.clause([reached[arcs[code]]] if code in arcs else [], [here, takes(x, code)])
+        builder.clause({reached[head] for head in arcs.values()}, [here])
+        reached.append(here)
+    builder.clause(reached[-1:], given)
 
 
 @lru_cache(256)

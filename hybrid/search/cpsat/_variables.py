@@ -25,6 +25,7 @@ class Variables:
         self._own = len(domains)
         self._integers: dict[int, Sum] = {}
         self._takes: dict[int, dict[int, int]] = {}
+        self._first_boolean: dict[int, int] = {}
         self._subsets: dict[int, dict[tuple[int, ...], int]] = {}
 
     def adopt(self, total: Sum, domain: Domain) -> int:
@@ -51,15 +52,21 @@ class Variables:
         known = self._takes.setdefault(x, {})
         if code not in known:
             domain = self.domains[x]
-            if domain.index(code) is None:
+            if (index := domain.index(code)) is None:
                 return FALSE
-            known[code] = self._new_value(x, code)
+            known[code] = self._new_value(x, index)
         return known[code]
 
-    def _new_value(self, x: int, code: int) -> int:
-        if (boolean := self._as_boolean(x)) is None:
+    def _new_value(self, x: int, index: int) -> int:
+        size = len(self.domains[x])
+        if (boolean := self._as_boolean(x)) is not None:
+            return boolean if index == size - 1 else ~boolean
+        if size > MOST_VALUES:
             return self._builder.boolean()
-        return boolean if code == self.domains[x].high else ~boolean
+        # CP-SAT first branches in the order of declaration, so a variable's values stay together.
+        if x not in self._first_boolean:
+            self._first_boolean[x] = min(self._builder.boolean() for _ in range(size))
+        return self._first_boolean[x] + index
 
     def _as_boolean(self, x: int) -> int | None:
         """The literal for its highest value, if one literal says all there is to say."""

@@ -1,0 +1,61 @@
+"""The forms that CP-SAT's model gives to some constraints mean what the constraints do."""
+
+import random
+from itertools import combinations, product
+
+import numpy as np
+import pytest
+from oracles import Case
+
+import hybrid
+from hybrid.search.cpsat import _portfolio, _tables
+from hybrid.search.cpsat._diagram import diagram_of
+
+
+def paths(diagram, node):
+    if not node:
+        return {()}
+    arcs = diagram[node - 1].arcs
+    return {(code, *rest) for code, head in arcs.items() for rest in paths(diagram, head)}
+
+
+def test_a_diagram_has_the_rows_and_no_two_nodes_alike():
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        rows = rng.integers(-1, 2, (rng.integers(1, 60), rng.integers(1, 6)))
+        diagram = diagram_of(rows)
+        assert paths(diagram, len(diagram)) == {*map(tuple, rows.tolist())}
+        endings = [frozenset(paths(diagram, node + 1)) for node in range(len(diagram))]
+        assert len({*endings}) == len(endings)
+
+
+@pytest.mark.parametrize("cost", [None, 4])
+def test_a_regular_table_is_followed_as_a_diagram(cost, cpsat_in_thread, monkeypatch):
+    follow, followed = _tables._follow_diagram, []
+    monkeypatch.setattr(_tables, "_follow_diagram", lambda *a: followed.append(follow(*a)))
+    for seed in range(6):
+        rng, case = random.Random(seed), Case()
+        xs = [case.var(f"x{i}", rng.sample(range(4), 3)) for i in range(6)]
+        rows = {row for row in product(range(3), repeat=6) if sum(row) % 3 == seed % 3}
+        case.add(hybrid.allowed(xs, sorted(rows)), lambda a, r=rows: (*a.values(),) in r, cost)
+        weights = [rng.randint(-3, 3) for _ in xs]
+        case.optimise(hybrid.array(xs) @ weights, lambda a, w=weights: np.dot(w, [*a.values()]), 1)
+        case.assert_decided(hybrid.solve(case.problem, "cpsat", workers=1))
+    assert followed
+
+
+@pytest.mark.parametrize("colours", [range(4), range(2, 6), [1, 3, 4, 9]])
+def test_a_colouring_whose_highest_colour_is_to_be_least(colours):
+    for seed in range(6):
+        rng, case = random.Random(seed), Case()
+        xs = [case.var(f"x{i}", colours) for i in range(6)]
+        for x, y in rng.sample([*combinations(xs, 2)], 9 + seed):
+            case.add(x != y, lambda a, x=x, y=y: a[x.name] != a[y.name])
+        case.optimise(hybrid.maximum(xs), lambda a: max(a.values()), 1)
+        case.assert_decided(hybrid.solve(case.problem, "cpsat", workers=1))
+
+
+def test_only_all_the_cores_of_a_small_machine_are_oversubscribed(monkeypatch):
+    for machine, given, threads in [(2, 2, 3), (2, 1, 1), (4, 2, 2), (16, 16, 16)]:
+        monkeypatch.setattr(_portfolio, "available_cores", lambda cores=machine: cores)
+        assert _portfolio.on_cores(given, True)["num_workers"] == threads
