@@ -9,6 +9,8 @@ from hybrid.model._evaluate import evaluate
 from hybrid.model._terms import Term
 from hybrid.model.expressions._expression import Variable
 
+_FEW_VALUES = 16
+
 
 @dataclass(frozen=True, eq=False)
 class Objective:
@@ -30,6 +32,13 @@ class Objective:
     def least_cost(self) -> int:
         low, high = bounds(self.term, [x.domain for x in self.scope])
         return -high if self.maximize else low
+
+    def narrowing_cost(self) -> int | None:
+        """If it is a maximum that is to be least, a cost that leaves few of its many values."""
+        if self.maximize or isinstance(self.term, int) or self.term[0] != "max":
+            return None
+        low, high = bounds(self.term, [x.domain for x in self.scope])
+        return low + min(_FEW_VALUES, (high - low) // 4)
 
     def cost_term(self) -> Term:
         """The same as a term over all the model's variables."""

@@ -36,11 +36,10 @@ class CPSAT(Informed):
             order = np.argsort(-degrees, kind="stable").tolist()
         try:
             with Session(run, order, self.recheck) as session:
-                session.start(
-                    {"num_workers": self.threads}
-                    if self.threads
-                    else on_cores(run.workers, run.optimises)
-                )
+                chosen = {"num_workers": self.threads} if self.threads else None
+                session.start(chosen or on_cores(run.workers, run.optimises))
+                if run.workers > 1:  # with one, no clock may decide the run
+                    session.start_again_when_narrowed()
                 session.wait()
         except UnreliableError as error:
             warn(f"going on without CP-SAT: {error}")

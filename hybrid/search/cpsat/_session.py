@@ -17,6 +17,7 @@ from hybrid.search.cpsat._messages import Bound, FlatModel, Solution, Verdict
 
 RECHECK_SHARE = 0.1  # of the time already spent
 _LEAST_RECHECK_SECONDS = 0.05
+_STALL_SECONDS = 0.5
 _RECHECK_OVERRUN_SECONDS = 0.1  # CP-SAT does not see its time limit while it loads
 
 
@@ -65,8 +66,21 @@ class Session:
             self._parameters["cp_model_presolve"] = False
         is_better = run.is_feasible or not run.hint
         hint = dict(enumerate(run.best or ())) if is_better else run.hint
-        self._connection.request(self._parameters, hint=hint)
+        below = int(run.least_cost) + 1 if run.is_feasible else None
+        self._connection.request(self._parameters, hint, below)
         self.is_running = True
+
+    def start_again_when_narrowed(self) -> None:
+        """Once a stalled maximum leaves wide variables few values, presolve gives them Booleans."""
+        run, objective = self._run, self._run.model.objective
+        few = objective and objective.narrowing_cost()
+        while few is not None and self.is_running and self._claim is None:
+            cost = run.least_cost
+            self.wait(_STALL_SECONDS, stops=False)
+            if self.is_running and self._claim is None and cost == run.least_cost <= few:
+                self.stop()
+                self.start(self._parameters)
+                return
 
     def stop(self) -> None:
         connection, is_rechecking = self._connection, self._claim is not None
@@ -94,13 +108,15 @@ class Session:
                 case None:
                     return
 
-    def wait(self, seconds: float = math.inf) -> None:
-        """Until it has ended. After `seconds` it is stopped, unless only the look is left."""
+    def wait(self, seconds: float = math.inf, stops: bool = True) -> None:
+        """Until it has ended, or for `seconds` unless only the look is left."""
         end = self._run.deadline.elapsed + seconds
         while self.is_running:
             self.poll(POLL_SECONDS)
             if self.is_running and self._claim is None and self._run.deadline.elapsed > end:
-                self.stop()
+                if stops:
+                    self.stop()
+                return
 
     def _take(self, codes: list[int]) -> None:
         if (cost := self._run.checker.cost_of_solution(codes)) is None:
