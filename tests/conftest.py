@@ -2,7 +2,7 @@ import pytest
 
 from hybrid.cli._main import main
 from hybrid.engine.network import _network
-from hybrid.engine.propagators import _decompose, _edges
+from hybrid.engine.propagators import _decompose, _edges, _factors
 from hybrid.search.cpsat import _connection, _encoding
 
 
@@ -13,7 +13,7 @@ def cpsat_in_thread(monkeypatch):
     monkeypatch.setattr(_connection, "_idle", {})
 
 
-@pytest.fixture(params=["tabulated", "partly", "decomposed"])
+@pytest.fixture(params=["tabulated", "partly", "decomposed", "intervals"])
 def any_route(request, monkeypatch, cpsat_in_thread):
     """Lower the sizes up to which things are tabulated, so small cases go the way of large ones."""
     if request.param != "tabulated":
@@ -23,6 +23,10 @@ def any_route(request, monkeypatch, cpsat_in_thread):
         monkeypatch.setattr(_decompose, "TABLE_CELLS", cells)
         monkeypatch.setattr(_encoding, "_TABLE_CELLS", cells)
         monkeypatch.setattr(_edges.Edges, "is_dense", False)
+    if request.param == "intervals":
+        monkeypatch.setattr(_decompose, "WIDE", 0)
+        monkeypatch.setattr(_factors, "ALWAYS_BITS", 2)
+        monkeypatch.setattr(_factors, "_WORTH_HOLES", 0)
 
 
 @pytest.fixture

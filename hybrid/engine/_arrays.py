@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int32]
+Longs = NDArray[np.int64]
 Weights = NDArray[np.float64]
 SLICE = 20_000_000  # work between looks at the clock: some tens of milliseconds
 

@@ -22,7 +22,7 @@ class _Probing(Learner):
         search = tree_search(run.factor_graph, self._order, seed=run.new_seed())
         for _ in range(self.restarts - 1):
             search.restart()
-            search.node_limit = search.nodes + (self.nodes or 10 * len(run.network.sizes))
+            search.node_limit = search.nodes + (self.nodes or 10 * len(run.network.domains))
             pause: int = Pause.OUT_OF_WORK
             while pause == Pause.OUT_OF_WORK:
                 run.deadline.check()

@@ -38,7 +38,7 @@ def bounds(term: Term, domains: Sequence[Domain]) -> Bounds:
         return term[1], term[1]
     if is_condition(term):
         return 0, 1
-    return _checked(*_combine(term[0], [bounds(operand, domains) for operand in term[1:]]))
+    return _checked(*combined(term[0], [bounds(operand, domains) for operand in term[1:]]))
 
 
 def check_overflow(term: Term, domains: Sequence[Domain]) -> None:
@@ -67,7 +67,7 @@ def validate(term: Term, domains: Sequence[Domain]) -> Bounds | None:
     if (None in operands or isinstance(head, Function)) and is_symbolic(term, domains):
         return None
     return _checked(
-        *_combine(head, [operand or (FIRST_SYMBOL, SYMBOLS_END) for operand in operands])
+        *combined(head, [operand or (FIRST_SYMBOL, SYMBOLS_END) for operand in operands])
     )
 
 
@@ -88,7 +88,7 @@ def _checked(low: int, high: int) -> Bounds:
     return low, high
 
 
-def _combine(operator: str | Function, parts: list[Bounds]) -> Bounds:
+def combined(operator: str | Function, parts: list[Bounds]) -> Bounds:
     if not isinstance(operator, str):
         return operator.bounds(parts)
     lows, highs = zip(*parts, strict=True)

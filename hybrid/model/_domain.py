@@ -79,6 +79,10 @@ class Domain:
     def high(self) -> int:
         return self.codes[-1]
 
+    @property
+    def is_boolean(self) -> bool:
+        return self.low == 0 and self.high == 1
+
     @cached_property
     def array(self) -> NDArray[np.int64]:
         """The codes spelled out. Check the size first."""

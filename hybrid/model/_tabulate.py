@@ -15,7 +15,7 @@ def _divisor(b: Any) -> Any:
     return b + (b == 0)
 
 
-_FOLDS: dict[str, Callable[[Any, Any], Any]] = {
+FOLDS: dict[str, Callable[[Any, Any], Any]] = {
     "add": np.add,
     "mul": np.multiply,
     "min": np.minimum,
@@ -72,8 +72,8 @@ def _apply(term: Term, known: dict[Term, Any]) -> Any:
         else _apply(operand, known)
         for operand in term[1:]
     )
-    if name in _FOLDS:
-        grid = reduce(_FOLDS[name], operands)
+    if name in FOLDS:
+        grid = reduce(FOLDS[name], operands)
     else:
         grid = _OTHERS[name](*operands) if isinstance(name, str) else name.at(*operands)
     if name not in CONDITIONS and len(known) < _MOST_KEPT:  # a difference is often compared twice

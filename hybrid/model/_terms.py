@@ -84,6 +84,10 @@ class Function(Kind):
         return []
 
 
+def is_variable(term: Term) -> bool:
+    return isinstance(term, tuple) and term[0] == "var"
+
+
 def is_condition(term: Term) -> bool:
     return not isinstance(term, int) and (term[0] in CONDITIONS or isinstance(term[0], Global))
 
@@ -171,6 +175,21 @@ def linear_form(term: Term) -> tuple[dict[Term, int], int]:
 def difference(comparison: tuple[Any, ...]) -> Term:
     """The left side of a comparison minus its right side."""
     return ("add", comparison[1], ("neg", comparison[2]))
+
+
+def as_test(term: Term) -> tuple[int, int, bool] | None:
+    """The position, the code and whether they are to be equal, if that is all that `term` asks."""
+    match term:
+        case ("not", operand) if test := as_test(operand):
+            return test[0], test[1], not test[2]
+        case ("eq" | "ne" as name, ("var", position), int(code)):
+            return position, code, name == "eq"
+    return None
+
+
+def is_inequality(term: Term) -> bool:
+    """Whether `term` says that one weighted sum of variables is below or above another."""
+    return is_linear(term) and isinstance(term, tuple) and term[0] not in ("eq", "ne")
 
 
 def is_linear(term: Term) -> bool:

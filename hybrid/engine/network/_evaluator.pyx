@@ -43,8 +43,8 @@ cdef class Evaluator:
         cdef const int32_t[::1] matrix_of = network.matrix_of
         cdef Matrix matrix
         cdef int c, start
-        programs, self.deadline = network.programs, network.deadline
         self.variables, self.constraints = len(network.sizes), len(matrix_of)
+        programs, self.deadline = network.programs, network.deadline
         self.sizes, self.prices, self.words = network.sizes, network.prices, matrices.words
         self.scope_start, self.scopes = network.scopes.start, network.scopes.items
         self.incident_start, self.incident = network.incidence.start, network.incidence.items

@@ -12,18 +12,21 @@ from numpy.typing import NDArray
 from hybrid import _limits
 from hybrid._deadline import Deadline
 from hybrid._errors import TooLargeError
-from hybrid.engine._arrays import Ints, Ragged
+from hybrid.engine._arrays import Ints, Longs, Ragged
+from hybrid.engine.network._codes import Codes
 from hybrid.engine.network._matrices import Matrices
 from hybrid.engine.network._programs import Programs
 from hybrid.model._domain import Domain
 from hybrid.model._formula import Relation
 from hybrid.model._model import Constraint, Model
+from hybrid.model._terms import is_inequality
 from hybrid.model.constraints._table import Table
 
 # A binary relation becomes a matrix if it has this many cells at most, or as many for each
 # constraint that shares it, up to a limit. Larger ones go to the n-ary propagators.
 MATRIX_CELLS = 1 << 18
 _MOST_MATRIX_CELLS = 1 << 24
+WIDE = 256  # values, beyond which tree search tabulates no sum
 
 
 def check_domains(sizes: Sequence[int]) -> None:
@@ -39,17 +42,22 @@ class Network:
     def __init__(self, model: Model, deadline: Deadline) -> None:
         self.deadline = deadline
         self.domains = [variable.domain for variable in deadline.paced(model.variables)]
-        check_domains(sizes := [len(domain.codes) for domain in deadline.paced(self.domains)])
-        self.sizes = np.array(sizes, np.int32)
-        self.constraints = model.constraints
+        self.constraints, self.objective = model.constraints, model.objective
         self.scopes = Ragged.of([x.index for x in c.scope] for c in self._each_constraint())
         self.costs = np.array(  # -1 for a hard constraint
             [-1 if c.cost is None else c.cost for c in self._each_constraint()], np.int64
         )
         self.hard = self.costs < 0
         self.matrices = Matrices()
+        self.inequalities: list[int] = []  # large matrices, for which bounds do as well
         self.matrix_of = self._tabulate_pairs()  # -1 for a constraint without a matrix
         self.cache: dict[Hashable, Any] = {}  # what decompositions have tabulated
+
+    @cached_property
+    def sizes(self) -> Ints:
+        """For the kernels that spell every domain out."""
+        check_domains(sizes := [len(domain.codes) for domain in self.deadline.paced(self.domains)])
+        return np.array(sizes, np.int32)
 
     @cached_property
     def hard_price(self) -> int:
@@ -81,14 +89,17 @@ class Network:
         starts = map(start.__getitem__, self.deadline.paced(self.domains))
         return np.concatenate([np.empty(0, np.int64), *arrays]), np.fromiter(starts, np.int64)
 
-    def codes(self, values: Ints) -> list[int]:
-        """The codes of an assignment, less any helper variables at its end."""
-        codes, start = self.all_codes
-        return codes[start + values[: len(start)]].tolist()  # type: ignore[no-any-return]
+    @cached_property
+    def _codes(self) -> Codes:
+        return Codes(self.domains, self.deadline)
 
-    def values_of(self, codes: Mapping[int, int]) -> Ints:
+    def codes(self, values: Ints | Longs) -> list[int]:
+        """The codes of an assignment, less any helper variables at its end."""
+        return self._codes.at(values[: len(self.domains)]).tolist()  # type: ignore[no-any-return]
+
+    def values_of(self, codes: Mapping[int, int]) -> Longs:
         """A partial assignment, with -1 for a variable that `codes` leaves out."""
-        values = np.full(len(self.sizes), -1, np.int32)
+        values = np.full(len(self.domains), -1, np.int64)
         values[list(codes)] = [self.domains[x].index(code) or 0 for x, code in codes.items()]
         return values
 
@@ -125,7 +136,10 @@ class Network:
         if not isinstance(relation, Table):
             if cells > MATRIX_CELLS * uses:
                 return -1
-            return self.matrices.add_grid(relation.tabulate((first, second)))
+            matrix = self.matrices.add_grid(relation.tabulate((first, second)))
+            if cells > WIDE**2 and is_inequality(relation.term):
+                self.inequalities.append(matrix)
+            return matrix
         if relation.stars is None:
             width = calcsize(relation.typecode)
             return self.matrices.add_pairs(

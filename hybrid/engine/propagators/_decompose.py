@@ -1,335 +1,332 @@
-"""Break any constraint into edges, propagators and nogoods.
+"""Break any constraint into factors.
 
 Every helper variable is a function of the user's variables, so no count of solutions changes.
 """
 
 import math
-from collections.abc import Callable, Hashable, Sequence
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import permutations
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hybrid import _limits
-from hybrid._deadline import Deadline
 from hybrid._errors import TooLargeError
-from hybrid.engine._arrays import Ints
-from hybrid.engine.network._network import MATRIX_CELLS, Network, check_domains
-from hybrid.engine.network._programs import OPERATORS, distinct_rows
-from hybrid.engine.propagators._all_different import Matching
-from hybrid.engine.propagators._domains import Propagator
-from hybrid.engine.propagators._linear import Linear
-from hybrid.engine.propagators._operation import Operation
-from hybrid.engine.propagators._table import CompactTable, Supports
+from hybrid.engine.network._network import MATRIX_CELLS, WIDE
+from hybrid.engine.network._programs import OPERATORS
+from hybrid.engine.propagators._factors import Factors
+from hybrid.engine.propagators.numeric._count import Count
+from hybrid.engine.propagators.numeric._linear import Linear
+from hybrid.engine.propagators.numeric._maximum import Maximum
+from hybrid.engine.propagators.numeric._operation import Operation
 from hybrid.model import _terms
 from hybrid.model._bounds import bounds
-from hybrid.model._domain import Domain, integer_domain
+from hybrid.model._domain import integer_domain
+from hybrid.model._lowering import Lowered, Lowering
 from hybrid.model._tabulate import MAX_AXES, shorter_side, tabulate
 from hybrid.model._terms import Term
-from hybrid.model.constraints._all_different import AllDifferent
 from hybrid.model.constraints._element import Lookup
 from hybrid.model.constraints._table import Table
 
-_T = TypeVar("_T")
 TABLE_CELLS = 1 << 14  # an expression on three or more variables is tabulated up to this size
-_FEW_CONFLICTS = 4  # so few forbidden rows are cheaper as nogoods
+_SHORT_CELLS = 64
 _BOOLEAN = integer_domain(range(2))
-# Variables, their values and an owner: plain tuples of ints, which the garbage collector skips.
-Nogood = tuple[tuple[int, ...], tuple[int, ...], int]
-
-
-class PropagatorSpec(NamedTuple):
-    """A propagator to be made for each search: `kind(domains, scope, *arguments)`."""
-
-    kind: Callable[..., Propagator]
-    scope: Sequence[int]
-    arguments: tuple[Any, ...]
-    owner: int  # the user's constraint
+# These post a kind's own propagators, or return False for a case that is better decomposed.
+NativeGlobal = Callable[["Decomposer", Any, Sequence[Term]], bool]
+NativeFunction = Callable[["Decomposer", Any, Sequence[Term], int], bool]  # and its result
 
 
 class Decomposer:
-    """Collects those factors. Its terms are over variables, not places in a scope."""
+    """Its terms are over variables, not places in a scope."""
 
-    def __init__(self, network: Network) -> None:
-        self.domains = list(network.domains)
-        self.masks: dict[int, NDArray[np.bool_]] = {}  # what unary constraints leave
-        self.edges: list[tuple[int, int, int, int]] = []  # x, y, matrix, owner
-        self.propagators: list[PropagatorSpec] = []
-        self.nogoods: list[Nogood] = []
-        self.refuted = False
-        self._network = network
+    def __init__(
+        self,
+        factors: Factors,
+        constraints: Mapping[Any, NativeGlobal],
+        functions: Mapping[Any, NativeFunction],
+    ) -> None:
+        self.factors, self.domains = factors, factors.domains
+        self._deadline = factors.network.deadline
+        self._constraints, self._functions = constraints, functions
+        self._native = [Lookup, *functions, *constraints]
         self._helpers: dict[Term, int] = {}
-        self._owner = -1
-        self._native: dict[Any, Callable[[Any], None]] = {AllDifferent: self._all_different}
+        self._has_functions = False  # whether a term so far has one that cannot be tabulated
 
     def add(self, c: int) -> None:
         """Add the network's constraint number `c`."""
-        self._network.deadline.check()
-        self._owner = c
-        relation, scope = self._network.constraints[c].relation, self._network.scopes.row(c)
+        self._deadline.check()
+        factors, network = self.factors, self.factors.network
+        factors.owner = c
+        relation, scope = network.constraints[c].relation, network.scopes.row(c)
         if isinstance(relation, Table):
-            self._table(
-                relation, scope, lambda: (relation.indices(self._of(scope)), relation.allowed)
+            factors.table(
+                relation, scope, lambda: (relation.indices(factors.of(scope)), relation.allowed)
             )
             return
-        lowered = relation.lowered(self._of(scope), [*self._native, Lookup])
+        lowered = relation.lowered(factors.of(scope), self._native)
+        for condition in self._placed(lowered, scope, relation.has_kinds):
+            self._post(condition)
+
+    def _post(self, condition: Term) -> None:
+        kind = _terms.kind_of(condition)
+        if isinstance(condition, int) or kind not in self._constraints:
+            self.require(condition)
+        elif not self._constraints[kind](self, condition[0], condition[1:]):
+            for simpler in self._lowered(condition, {*self._native} - {kind}):
+                self._post(simpler)
+
+    def _placed(self, lowered: Lowered, scope: Sequence[int], has_kinds: bool) -> list[Term]:
+        """Its conditions, on the variables of `scope` and on new helpers."""
+        if has_kinds and not self._has_functions:
+            self._has_functions = any(map(self._has_function, (lowered.term, *lowered.definitions)))
+        places = list(scope)
         for definition in lowered.definitions:
-            scope.append(self._variable(_terms.renamed(definition, scope)))
-        for condition in lowered.conditions:
-            post = self._native.get(_terms.kind_of(condition), self._require)
-            post(_terms.renamed(condition, scope))
+            places.append(self.variable(_terms.renamed(definition, places)))
+        return [_terms.renamed(condition, places) for condition in lowered.conditions]
 
-    def _of(self, scope: Sequence[int]) -> tuple[Domain, ...]:
-        return tuple([self.domains[x] for x in scope])
+    def _lowered(self, term: Term, native: Collection[type]) -> list[Term]:
+        scope = _terms.positions(term)
+        own = _terms.renamed(term, {x: i for i, x in enumerate(scope)})
+        return self._placed(Lowering(self.factors.of(scope), native).lower(own), scope, True)
 
-    def _cached(self, key: Hashable, scope: Sequence[int], make: Callable[[], _T]) -> _T:
-        cache, key = self._network.cache, (key, self._of(scope))
-        if key not in cache:
-            self._network.deadline.check()
-            cache[key] = make()
-        return cache[key]  # type: ignore[no-any-return]
+    def lowered(self, term: Term) -> Term:
+        """Any term, as the other methods take it."""
+        return _terms.join("and", self._lowered(term, [Lookup, *self._functions]))
 
-    def _propagator(
-        self, kind: Callable[..., Propagator], scope: list[int], *arguments: Any
-    ) -> None:
-        self.propagators.append(PropagatorSpec(kind, scope, arguments, self._owner))
+    def _has_function(self, term: Term) -> bool:
+        return any(_terms.kind_of(part) in self._functions for part in _terms.parts(term))
 
-    def _table(
-        self, key: Hashable, scope: list[int], rows: Callable[[], tuple[NDArray[Any], bool]]
-    ) -> None:
-        """Post rows of value indices; equal keys on equal domains share the work."""
+    def _can_tabulate(self, term: Term, scope: Sequence[int], most: int) -> bool:
         sizes = [len(self.domains[x]) for x in scope]
-        form = self._cached(
-            key, scope, lambda: _compiled_table(*rows(), sizes, self._network.deadline)
-        )
-        if isinstance(form, Supports):
-            self._propagator(CompactTable, scope, form)
-        elif isinstance(form, list):
-            for places, values in self._network.deadline.paced(form):
-                self.nogoods.append((tuple([scope[i] for i in places]), values, self._owner))
-        else:
-            self.masks[scope[0]] = form & self.masks.get(scope[0], True)
+        if len(scope) > MAX_AXES or math.prod(sizes) > most:
+            return False
+        if max(sizes, default=0) > WIDE and _suits_bounds(term, max(sizes)):
+            return False
+        return not (self._has_functions and self._has_function(term))
 
-    def _cells(self, scope: Sequence[int]) -> float:
-        return math.inf if len(scope) > MAX_AXES else math.prod(map(len, self._of(scope)))
-
-    def _is_small(self, scope: Sequence[int]) -> bool:
-        limit = MATRIX_CELLS if len(scope) == 2 else TABLE_CELLS
-        return len(scope) == 1 or self._cells(scope) <= limit
+    def is_small(self, term: Term, scope: Sequence[int]) -> bool:
+        limits = {0: 1, 1: _limits.ENGINE_DOMAIN, 2: MATRIX_CELLS}
+        return self._can_tabulate(term, scope, limits.get(len(scope), TABLE_CELLS))
 
     def _shape(self, term: Term, scope: list[int]) -> tuple[Term, Callable[[], NDArray[Any]]]:
         """What `term` has in common with its like on other variables, and a way to tabulate it."""
         shape = _terms.renamed(term, {x: i for i, x in enumerate(scope)})
-        return shape, lambda: tabulate(shape, dict(enumerate(self._of(scope))))
+        return shape, lambda: tabulate(shape, dict(enumerate(self.factors.of(scope))))
 
-    def _require(self, term: Term) -> None:
-        if not (scope := _terms.positions(term)):
-            self.refuted |= not tabulate(term, {})
+    def require(self, term: Term) -> None:
+        scope = _terms.positions(term)
+        is_small = self.is_small(term, scope)
+        if isinstance(term, int) or (is_small and not scope):
+            self.factors.refuted |= not tabulate(term, {})
             return
-        assert isinstance(term, tuple)
         is_sum = len(scope) > 2 and (term[0] != "eq" or len(scope) > 3) and _terms.is_linear(term)
-        if term[0] == "and" and (len(scope) > 2 or not self._is_small(scope)):
+        if term[0] == "and" and (len(scope) > 2 or not is_small):
             for operand in term[1:]:
-                self._require(operand)
-        elif is_sum or not self._is_small(scope):
-            self._linear(self._as_comparison(term), truth=None)
+                self.require(operand)
+        elif is_sum or not is_small:
+            if term[0] != "eq" or not self._equate(term):
+                self._linear(_as_comparison(term), truth=None)
         elif len(scope) == 2:
             shape, grid = self._shape(term, scope)
-            self._edge(shape, scope, grid)
+            self.factors.edge(shape, scope, grid)
         else:
             shape, grid = self._shape(term, scope)
-            self._table(shape, scope, lambda: shorter_side(grid()))
+            self.factors.table(shape, scope, lambda: shorter_side(grid()))
 
-    def _edge(self, key: Hashable, scope: list[int], grid: Callable[[], NDArray[Any]]) -> None:
-        matrix = self._cached(key, scope, lambda: self._network.matrices.add_grid(grid()))
-        self.edges.append((scope[0], scope[1], matrix, self._owner))
-
-    def _as_comparison(self, term: tuple[Any, ...]) -> tuple[Any, ...]:
-        match term[0]:
-            case "and":
-                return "ge", ("add", *term[1:]), len(term) - 1
-            case "or":
-                return "ge", ("add", *term[1:]), 1
-            case "not":
-                return "le", term[1], 0
-        return term
+    def _equate(self, term: tuple[Any, ...]) -> bool:
+        """Post `function == variable` with that variable as the result, which keeps its holes."""
+        for function, result in permutations(term[1:]):
+            is_plain = isinstance(result, int) or result[0] == "var"
+            if is_plain and (post := self._functions.get(_terms.kind_of(function))):
+                return post(self, function[0], function[1:], self.variable(result))
+        return False
 
     def _linear(self, comparison: tuple[Any, ...], truth: int | None) -> None:
         """Post a comparison, or that the variable `truth` says whether it holds."""
-        atoms, constant = _terms.linear_form(_terms.difference(comparison))
-        merged: dict[int, int] = {}
-        for atom, factor in atoms.items():
-            x = self._variable(atom)
-            merged[x] = merged.get(x, 0) + factor
-        factors = {x: factor for x, factor in merged.items() if factor}
-        scope = list(factors)
-        reach = sum(
-            abs(f) * max(1, -d.low, d.high)
-            for f, d in zip(factors.values(), self._of(scope), strict=True)
+        tests, plain, constant = self._summands(_terms.difference(comparison))
+        reach = sum(map(abs, tests.values())) + sum(
+            abs(k) * max(1, -self.domains[x].low, self.domains[x].high) for x, k in plain.items()
         )
         if reach > _limits.INTEGER * 3 // 2:
             raise TooLargeError("a sum has very large terms")
+        # Just out of the sum's reach is as good as infinite, and cannot overflow.
         limit = max(-reach - 1, min(-constant, reach + 1))
         name = comparison[0]
         low = -reach - 2 if name in ("lt", "le") else limit + (name == "gt")
         high = reach + 2 if name in ("gt", "ge") else limit - (name == "lt")
         if name == "ne" and truth is not None:
-            is_equal = self._helper(_BOOLEAN)
-            self._require(("ne", ("var", truth), ("var", is_equal)))
+            is_equal = self.factors.helper(_BOOLEAN)
+            self.require(("ne", ("var", truth), ("var", is_equal)))
             truth = is_equal
-        scope += [] if truth is None else [truth]
-        if scope:
-            codes = [domain.array for domain in self._of(scope)]
-            self._propagator(Linear, scope, codes, list(factors.values()), low, high, name != "ne")
+        tested = [x for x, _ in tests]
+        scope = [*tested, *plain] if truth is None else [*tested, *plain, truth]
+        arguments = [*tests.values(), *plain.values()], low, high, name != "ne"
+        if tests:
+            self.factors.allow_holes(tested)
+            self.factors.numeric(Count, scope, *arguments, [code for _, code in tests])
+        elif scope:
+            self.factors.numeric(Linear, scope, *arguments)
         else:
-            self.refuted |= (low <= 0 <= high) == (name == "ne")
+            self.factors.refuted |= (low <= 0 <= high) == (name == "ne")
 
-    def _helper(self, domain: Domain) -> int:
-        check_domains([len(domain)])
-        self.domains.append(self._network.cache.setdefault(domain.codes, domain))
-        return len(self.domains) - 1
+    def _summands(self, term: Term) -> tuple[dict[tuple[int, int], int], dict[int, int], int]:
+        """The factors of tests that a variable has a code, those of variables, and a constant."""
+        atoms, constant = _terms.linear_form(term)
+        tests: dict[tuple[int, int], int] = {}
+        plain: dict[int, int] = {}
+        for atom, factor in self._deadline.paced(atoms.items()):
+            if test := _terms.as_test(atom):
+                x, code, is_equal = test
+                constant += 0 if is_equal else factor
+                tests[x, code] = tests.get((x, code), 0) + (factor if is_equal else -factor)
+            else:
+                x = self.variable(atom)
+                plain[x] = plain.get(x, 0) + factor
+        return (
+            {t: k for t, k in tests.items() if k},
+            {x: k for x, k in plain.items() if k},
+            constant,
+        )
 
-    def _variable(self, term: Term) -> int:
+    def variable(self, term: Term) -> int:
         """A variable that equals `term`."""
         if term not in self._helpers:
             self._helpers[term] = self._define(term)
         return self._helpers[term]
 
-    def _define(self, term: Term, known: _terms.Bounds | None = None) -> int:
-        self._network.deadline.check()
-        if not (scope := _terms.positions(term)):
-            return self._helper(integer_domain([int(tabulate(term, {}))]))
-        assert isinstance(term, tuple)
+    def total(self, term: Term) -> int:
+        """A new variable that equals a sum, and whose bounds can be narrowed."""
+        low, high = bounds(term, self.domains)
+        helper = self.factors.helper(integer_domain(range(low, high + 1)))
+        self._linear(("eq", term, ("var", helper)), truth=None)
+        return helper
+
+    def _define(self, term: Term) -> int:
+        self._deadline.check()
+        factors, scope = self.factors, _terms.positions(term)
+        if isinstance(term, int) or (not scope and self.is_small(term, scope)):
+            return factors.helper(integer_domain([int(tabulate(term, {}))]))
         if term[0] == "var":
             return scope[0]
-        if (helper := self._tabulated(term, scope)) is not None:
+        if (
+            not self._is_long_clause(term, scope)
+            and (helper := self._tabulated(term, scope)) is not None
+        ):
             return helper
         if _terms.is_condition(term):
-            self._linear(self._as_comparison(term), truth=(helper := self._helper(_BOOLEAN)))
+            self._linear(_as_comparison(term), truth=(helper := factors.helper(_BOOLEAN)))
             return helper
         if isinstance(term[0], Lookup):
             return self._lookup(term)
-        is_linear = list(_terms.linear_form(term)[0]) != [term]
-        low, high = known or bounds(term, self.domains)
-        if not is_linear and term[0] != "if" and (simpler := self._on_variables(term)) != term:
-            return self._define(simpler, (low, high))
-        result = "var", (helper := self._helper(integer_domain(range(low, high + 1))))
-        if is_linear:
-            self._linear(("eq", term, result), truth=None)
-        elif term[0] == "if":
-            test = "var", self._variable(term[1])
-            self._require(("or", ("eq", test, 0), ("eq", result, term[2])))
-            self._require(("or", ("ne", test, 0), ("eq", result, term[3])))
-        else:
-            scope = [self._variable(term[1]), self._variable(term[2]), helper]
-            self._propagator(
-                Operation, scope, [d.array for d in self._of(scope)], OPERATORS.index(term[0])
-            )
+        if list(_terms.linear_form(term)[0]) != [term]:
+            return self.total(term)
+        low, high = bounds(term, self.domains)
+        self._apply(
+            term[0], term[1:], helper := factors.helper(integer_domain(range(low, high + 1)))
+        )
         return helper
+
+    def _is_long_clause(self, term: tuple[Any, ...], scope: list[int]) -> bool:
+        """Then counting its tests prunes as much as its table would, in far less time."""
+        tests = term[1:] if term[0] in ("and", "or") else [term]
+        is_long = math.prod(map(len, self.factors.of(scope))) > _SHORT_CELLS
+        return is_long and len(tests) == len(scope) > 1 and all(map(_terms.as_test, tests))
+
+    def _apply(self, name: Any, operands: Sequence[Term], result: int) -> None:
+        """Post that `result` is what an operator or a function gives."""
+        equals = "eq", ("var", result)
+        if not isinstance(name, str):
+            if not self._functions[type(name)](self, name, operands, result):
+                [simpler] = self._lowered((name, *operands), {*self._native} - {type(name)})
+                self._linear((*equals, simpler), truth=None)
+        elif name == "if":
+            test = "var", self.variable(operands[0])
+            self.require(("or", ("eq", test, 0), (*equals, operands[1])))
+            self.require(("or", ("ne", test, 0), (*equals, operands[2])))
+        elif name == "abs":
+            inner = "var", self.variable(operands[0])
+            self._apply("max", [inner, ("neg", inner)], result)
+        elif name in ("min", "max"):
+            self.factors.numeric(Maximum, [*map(self.variable, operands), result], name == "min")
+        elif self._rounds_down_by_constant(name, *operands):
+            self._divide(name, *operands, result=result)  # type: ignore[arg-type]
+        else:
+            half = len(operands) // 2  # only a product has more than two
+            pair = _terms.join(name, operands[:half]), _terms.join(name, operands[half:])
+            scope = [*map(self.variable, pair), result]
+            if name != "mul" and max(map(len, self.factors.of(scope))) <= WIDE**2:
+                self.factors.spell_out(scope)
+            self.factors.numeric(Operation, scope, OPERATORS.index(name))
+
+    def _rounds_down_by_constant(self, name: str, *operands: Term) -> bool:
+        if name not in _terms.DIVISIONS or not isinstance(operands[1], int) or operands[1] < 1:
+            return False
+        low, high = bounds(operands[0], self.domains)
+        is_moderate = max(-low, high, operands[1]) < _limits.INTEGER // 4
+        return is_moderate and (name.startswith("floor") or low >= 0)
+
+    def _divide(self, name: str, dividend: Term, divisor: int, *, result: int) -> None:
+        low, high = (end // divisor for end in bounds(dividend, self.domains))
+        other = range(low, high + 1) if name.endswith("mod") else range(divisor)
+        unknowns = ("var", result), ("var", self.factors.helper(integer_domain(other)))
+        quotient, remainder = unknowns[::-1] if name.endswith("mod") else unknowns
+        self._linear(("lt", remainder, divisor), truth=None)
+        self._linear(("ge", remainder, 0), truth=None)
+        self._linear(("eq", dividend, ("add", ("mul", divisor, quotient), remainder)), truth=None)
 
     def _lookup(self, term: tuple[Any, ...]) -> int:
         """A table on helpers for its indices, whatever its size."""
-        simpler = term[0], *[("var", self._variable(index)) for index in term[1:]]
-        helper = self._tabulated(simpler, _terms.positions(simpler), _limits.ENGINE_DOMAIN)
+        simpler = term[0], *[("var", self.variable(index)) for index in term[1:]]
+        helper = self._tabulated(simpler, _terms.positions(simpler), is_needed=True)
         if helper is None:
             raise TooLargeError("the indices of an element have very many values")
         return helper
 
-    def _on_variables(self, term: tuple[Any, ...]) -> Term:
-        """One step toward an `if`, or an operation on two variables."""
-        name = term[0]
-        operands = [
-            part if isinstance(part, int) else ("var", self._variable(part)) for part in term[1:]
-        ]
-        if operands != list(term[1:]):
-            return (name, *operands)
-        if name == "abs":
-            return "if", ("lt", operands[0], 0), ("neg", operands[0]), operands[0]
-        if len(operands) != 2:
-            half = len(operands) // 2
-            return (
-                (name, (name, *operands[:half]), (name, *operands[half:])) if half else operands[0]
-            )
-        if name in ("min", "max"):
-            return "if", ("lt" if name == "min" else "gt", *operands), *operands
-        return term
-
-    def _tabulated(self, term: Term, scope: list[int], most: int = 0) -> int | None:
-        """A helper that a table ties to the variables of `term`, if the table is small."""
-        if len(scope) > 1 and self._cells(scope) > (most or TABLE_CELLS):
+    def _tabulated(self, term: Term, scope: list[int], is_needed: bool = False) -> int | None:
+        """A helper that a table ties to the variables of `term`, if that is small or needed."""
+        factors, usual = self.factors, TABLE_CELLS if len(scope) > 1 else WIDE**2
+        if not scope or not self._can_tabulate(
+            term, scope, _limits.ENGINE_DOMAIN if is_needed else usual
+        ):
             return None
         shape, grid = self._shape(term, scope)
-        codes, results = self._cached(
+        codes, results = factors.cached(
             ("values", shape),
             scope,
             lambda: np.unique(grid().astype(np.int64), return_inverse=True),
         )
         is_edge = len(scope) == 1 and results.size * len(codes) <= 64 * MATRIX_CELLS
-        if len(scope) == 1 and not (is_edge or most):
+        if len(scope) == 1 and not (is_edge or is_needed):
             return None
-        domain = self._cached(("domain", shape), scope, lambda: integer_domain(codes.tolist()))
-        helper, key = self._helper(domain), ("equals", shape)
+        domain = factors.cached(("domain", shape), scope, lambda: integer_domain(codes.tolist()))
+        helper, key = factors.helper(domain), ("equals", shape)
         if is_edge:
-            self._edge(key, [*scope, helper], lambda: results[:, None] == np.arange(len(codes)))
+            factors.edge(key, [*scope, helper], lambda: results[:, None] == np.arange(len(codes)))
         else:
-            cells = np.argwhere(results >= 0)
-            self._table(
-                key, [*scope, helper], lambda: (np.column_stack([cells, results.ravel()]), True)
+            factors.table(
+                key,
+                [*scope, helper],
+                lambda: (np.column_stack([np.argwhere(results >= 0), results.ravel()]), True),
             )
         return helper
 
-    def _all_different(self, whole: tuple[Any, ...]) -> None:
-        terms, excepted = whole[0].split(whole[1:])
-        scope, codes = [], []
-        for term in terms:
-            self._network.deadline.check()
-            # A one-to-one function of a variable, such as q + 3, needs no helper.
-            inner = _terms.positions(term)
-            is_function = len(inner) == 1 and term != ("var", inner[0])
-            image = tabulate(term, {inner[0]: self.domains[inner[0]]}) if is_function else None
-            if image is not None and len(set(image.tolist())) == len(image):
-                scope.append(inner[0])
-                codes.append(image.astype(np.int64))
-            else:
-                scope.append(self._variable(term))
-                codes.append(self.domains[scope[-1]].array)
-        if len(scope) > 1:
-            self._propagator(Matching, scope, labelled(codes, excepted))
+
+def _suits_bounds(term: Term, size: int) -> bool:
+    """Whether a table would tell little more than the bounds, on a domain of that size."""
+    if isinstance(term, tuple) and term[0] in ("and", "or", "not"):
+        return all(_suits_bounds(operand, size) for operand in term[1:])
+    if _terms.is_condition(term):
+        return _terms.is_inequality(term) or (size > WIDE**2 and _terms.is_linear(term))
+    return _terms.is_linear(("eq", term, 0))
 
 
-def labelled(codes: Sequence[NDArray[np.int64]], excepted: Sequence[int] = ()) -> list[Ints]:
-    """Small labels for the codes of each place in an allDifferent. Excepted codes get their own."""
-    _check_matching(len(codes), max(map(len, codes)))
-    joined = np.concatenate(codes)
-    distinct, labels = np.unique(joined, return_inverse=True)
-    count = len(distinct)
-    if excepted:
-        is_excepted = np.isin(joined, excepted)
-        labels[is_excepted] = count + np.arange(is_excepted.sum())
-        count += int(is_excepted.sum())
-    _check_matching(len(codes), count)
-    return np.split(labels.astype(np.int32), np.cumsum([len(part) for part in codes[:-1]]))
-
-
-def _check_matching(places: int, labels: int) -> None:
-    if places * labels > _limits.ENGINE_VALUES // 4 or places > 10_000:
-        raise TooLargeError(f"an allDifferent has {places:,} variables and {labels:,} values")
-
-
-def _compiled_table(
-    rows: NDArray[Any], allowed: bool, sizes: list[int], deadline: Deadline
-) -> Supports | list[tuple[tuple[int, ...], ...]] | NDArray[np.bool_]:
-    """A mask for one variable, nogoods for a few conflicts, and else Compact-Table's bitsets."""
-    if len(sizes) == 1:
-        listed = np.zeros(sizes[0] + 1, np.bool_)
-        listed[rows[:, 0]] = True
-        return (listed[:-1] | listed[-1]) == allowed  # type: ignore[no-any-return]
-    if not allowed and (len(rows) <= _FEW_CONFLICTS or rows.min() < 0):
-        return [
-            (tuple(np.flatnonzero(row >= 0).tolist()), tuple(row[row >= 0].tolist()))
-            for row in deadline.paced(rows)
-        ]
-    if len(rows) * sum(sizes) > 8 * _limits.ENGINE_MATRIX_BYTES:
-        raise TooLargeError(f"a table has {len(rows):,} rows over {sum(sizes):,} values")
-    rows = rows.astype(np.int32, copy=False)
-    return Supports(rows if allowed else distinct_rows(rows), sizes, allowed)
+def _as_comparison(term: tuple[Any, ...]) -> tuple[Any, ...]:
+    match term[0]:
+        case "and":
+            return "ge", ("add", *term[1:]), len(term) - 1
+        case "or":
+            return "ge", ("add", *term[1:]), 1
+        case "not":
+            return "le", term[1], 0
+    return term

@@ -1,8 +1,10 @@
 # The state of a tree search. A value is its index in the variable's original domain.
+# A domain is a bitset, or else an *interval*, which has only the bounds in its Range.
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
+from hybrid.engine._arithmetic cimport count_below
 from hybrid.engine._bits cimport bit, has_bit, highest_bit, lowest_bit, popcount, word
 
 
@@ -11,12 +13,23 @@ cdef struct Change:
     word old
 
 
+cdef struct Range:
+    # The integers behind a variable's values. `_ranges.pxd` reads and narrows them.
+    int64_t low, high  # the least and the greatest code that is left
+    int64_t first, step, count  # of all its codes
+    int64_t listed  # where they start in `Domains.codes`, or -1 if they are evenly spaced
+    int64_t saved_in  # the trail's epoch when the bounds were last saved
+    int32_t is_interval
+    int32_t has_moved  # a bound has, since its watchers were woken
+
+
 @cython.final
 cdef class Trail:
     # The old contents of every reversible word, so that a search can step back.
     cdef object buffer
     cdef Change* changes
     cdef Py_ssize_t top, capacity
+    cdef int64_t epoch  # a new one begins wherever the search may step back to
     cdef bint lost  # memory ran out, and no answer can be trusted
 
     cdef void grow(self) noexcept nogil
@@ -40,6 +53,9 @@ cdef class Domains:
     cdef int64_t[::1] size
     cdef int64_t[::1] waiting  # forward checking assigns even a variable with one value left
     cdef uint8_t[::1] watched  # by a nogood or an n-ary propagator
+    cdef Range* ranges  # NULL if no propagator reads them
+    cdef object range_buffer
+    cdef const int64_t[::1] codes
     cdef Trail trail
     cdef Queue changed  # variables that the binary constraints have yet to see
     cdef Queue touched  # watched variables that their watchers have yet to see
@@ -54,6 +70,8 @@ cdef class Propagator:
     cdef Domains domains
     cdef const int32_t[::1] scope
     cdef int arity
+    cdef bint on_bounds  # it need not wake for a hole in a domain
+    cdef bint is_costly  # it waits for the others
 
     cdef bint propagate(self) noexcept nogil  # False on a wipe-out
 
@@ -72,6 +90,7 @@ cdef inline void undo(Trail trail, Py_ssize_t mark) noexcept nogil:
     for i in range(trail.top - 1, mark - 1, -1):
         changes[i].address[0] = changes[i].old
     trail.top = min(trail.top, mark)
+    trail.epoch += 1
 
 
 cdef inline void push(Queue queue, int item) noexcept nogil:
@@ -87,6 +106,21 @@ cdef inline int pop(Queue queue) noexcept nogil:
     queue.length -= 1
     queue.holds[item] = False
     return item
+
+
+cdef inline bint is_interval(Domains domains, int x) noexcept nogil:
+    return domains.ranges != NULL and domains.ranges[x].is_interval
+
+
+cdef inline int64_t rank(Domains domains, int x, int64_t code) noexcept nogil:
+    # How many of the original codes of `x` are less than `code`.
+    cdef Range* span = &domains.ranges[x]
+    if span.listed >= 0:
+        return count_below(&domains.codes[span.listed], span.count, code)
+    if code <= span.first:
+        return 0
+    code -= span.first
+    return min(span.count, code if span.step == 1 else (code - 1) // span.step + 1)
 
 
 cdef inline bint is_future(Domains domains, int x) noexcept nogil:

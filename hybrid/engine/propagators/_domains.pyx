@@ -1,4 +1,4 @@
-"""Reversible bitset domains."""
+"""Reversible domains."""
 
 cimport cython
 
@@ -6,11 +6,17 @@ from hybrid.engine._bits cimport bit, word
 
 import numpy as np
 
+RANGE = np.dtype([
+    *[(name, "i8") for name in ("low", "high", "first", "step", "count", "listed", "saved_in")],
+    ("is_interval", "i4"), ("has_moved", "i4"),
+])
+
 
 @cython.final
 cdef class Trail:
     def __init__(self):
         self.buffer = np.empty(0, np.uint64)
+        self.epoch = 1
         self.grow()
 
     cdef void grow(self) noexcept nogil:
@@ -41,15 +47,23 @@ cdef class Queue:
 
 @cython.final
 cdef class Domains:
-    def __init__(self, sizes):
-        """Full domains of the given sizes, all of them yet to be propagated."""
+    def __init__(self, sizes, ranges=None, codes=None):
+        """Full domains of the given sizes, all of them yet to be propagated.
+
+        `ranges` has a RANGE for each, and `codes` those that they list.
+        """
         cdef int x
         size = np.array(sizes, np.int64)
         if len(size) and size.min() < 1:
             raise ValueError("a domain is empty")
-        start = np.concatenate([[0], np.cumsum((size + 63) // 64)]).astype(np.int32)
+        bits = size
+        if ranges is not None:
+            self.range_buffer, self.codes = np.array(ranges, RANGE).reshape(len(size)), codes
+            self.ranges = <Range*><size_t>self.range_buffer.__array_interface__["data"][0]
+            bits = np.where(ranges["is_interval"], 1, size)
+        start = np.concatenate([[0], np.cumsum((bits + 63) // 64)]).astype(np.int32)
         words = np.full(start[len(size)], ~np.uint64(0))
-        words[start[1:] - 1] >>= (-size % 64).astype(np.uint64)
+        words[start[1:] - 1] >>= (-bits % 64).astype(np.uint64)
         self.count = len(size)
         self.size, self.start, self.words = size, start, words
         self.waiting = np.zeros(self.count, np.int64)
@@ -72,6 +86,9 @@ cdef class Domains:
         """What is left of the domain of `x`."""
         if not 0 <= x < self.count:
             raise IndexError(x)
+        if is_interval(self, x):
+            least = rank(self, x, self.ranges[x].low)
+            return range(least, least + self.size[x])
         cdef list found = []
         cdef int a = first_value(self, x)
         while a >= 0:
@@ -80,16 +97,20 @@ cdef class Domains:
         return found
 
     def least_values(self):
-        cdef int32_t[::1] values = np.empty(self.count, np.int32)
+        cdef int64_t[::1] values = np.empty(self.count, np.int64)
         cdef int x
         for x in range(self.count):
-            values[x] = first_value(self, x)
+            if is_interval(self, x):
+                values[x] = rank(self, x, self.ranges[x].low)
+            else:
+                values[x] = first_value(self, x)
         return values.base
 
     def restrict(self, int x, const word[::1] allowed):
         """Keep only the values whose bits are set, and say whether any are left."""
         cdef int w
-        if not 0 <= x < self.count or len(allowed) != self.start[x + 1] - self.start[x]:
+        if (not 0 <= x < self.count or is_interval(self, x)
+                or len(allowed) != self.start[x + 1] - self.start[x]):
             raise ValueError("the mask does not fit the variable")
         for w in range(len(allowed)):
             remove_bits(self, x, self.start[x] + w, ~allowed[w])

@@ -9,12 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hybrid.engine._arrays import Ragged, Weights
+from hybrid.engine.network._codes import Codes
 from hybrid.engine.network._network import Network, check_domains
 from hybrid.engine.propagators._binary import Graph
-from hybrid.engine.propagators._decompose import Decomposer, Nogood, PropagatorSpec
-from hybrid.engine.propagators._domains import Domains
+from hybrid.engine.propagators._cost import Cost, add_cost
+from hybrid.engine.propagators._decompose import Decomposer
+from hybrid.engine.propagators._domains import RANGE, Domains
 from hybrid.engine.propagators._edges import Edges
+from hybrid.engine.propagators._factors import Factors, Nogood, PropagatorSpec
+from hybrid.engine.propagators._native import FUNCTIONS, GLOBALS
 from hybrid.engine.propagators._propagation import ArcConsistency, ForwardChecking, Propagation
+from hybrid.engine.propagators.numeric._cumulative import TimeTable
+from hybrid.engine.propagators.numeric._disjunct import Disjunct
 from hybrid.model._domain import Domain
 
 
@@ -34,22 +40,42 @@ class FactorGraph:
     propagators: list[PropagatorSpec]
     nogoods: list[Nogood]
     refuted: bool
+    is_interval: NDArray[np.bool_]  # whether each variable needs only its bounds
+    is_numeric: bool  # whether one does, or a propagator reads codes
+    cost: Cost | None
 
     @classmethod
-    def of(cls, network: Network) -> "FactorGraph":
-        """The hard constraints of `network`."""
-        parts = Decomposer(network)
-        for c in np.flatnonzero(network.hard & (network.matrix_of < 0)).tolist():
+    def of(cls, network: Network, priced: bool = False) -> "FactorGraph":
+        """The hard constraints of `network`, and if it is `priced` a variable for the cost."""
+        factors = Factors(network)
+        parts = Decomposer(factors, GLOBALS, FUNCTIONS)
+        is_edge = (network.matrix_of >= 0) & ~np.isin(network.matrix_of, network.inequalities)
+        for c in np.flatnonzero(network.hard & ~is_edge).tolist():
             parts.add(c)
-        sizes = [len(domain.codes) for domain in network.deadline.paced(parts.domains)]
-        check_domains(sizes)
-        pairs = np.flatnonzero(network.hard & (network.matrix_of >= 0))
+        cost = add_cost(parts) if priced else None
+        sizes = [len(domain.codes) for domain in network.deadline.paced(factors.domains)]
+        pairs = np.flatnonzero(network.hard & is_edge)
         first, variables = network.scopes.start[pairs], network.scopes.items
         stated = variables[first], variables[first + 1], network.matrix_of[pairs], pairs
-        listed = [np.column_stack(stated), np.array(parts.edges, np.int64).reshape(-1, 4)]
+        listed = [np.column_stack(stated), np.array(factors.edges, np.int64).reshape(-1, 4)]
         edges = Edges(network, sizes, np.concatenate(listed))
-        wide = parts.propagators, parts.nogoods
-        return cls(network, parts.domains, sizes, parts.masks, edges, *wide, parts.refuted)
+        widths = np.array(sizes, np.int64)
+        is_interval = factors.may_be_intervals(widths)
+        is_interval[edges.rows[:, :2]] = False
+        check_domains(widths[~is_interval].tolist())
+        return cls(
+            network=network,
+            domains=factors.domains,
+            sizes=sizes,
+            masks=factors.masks,
+            edges=edges,
+            propagators=factors.propagators,
+            nogoods=factors.nogoods,
+            refuted=factors.refuted,
+            is_interval=is_interval,
+            is_numeric=factors.is_numeric or bool(is_interval.any()),
+            cost=cost,
+        )
 
     def with_propagators(self, inferred: list[PropagatorSpec]) -> "FactorGraph":
         """The same, with propagators that the constraints imply."""
@@ -88,9 +114,33 @@ class FactorGraph:
             np.float64
         )
 
+    @cached_property
+    def is_start(self) -> NDArray[np.bool_]:
+        """Whether each variable is the start of a task on a resource."""
+        found = np.zeros(len(self.sizes), np.bool_)
+        for spec in self.network.deadline.paced(self.propagators):
+            if spec.kind in (Disjunct, TimeTable):
+                found[spec.scope[: -1 : 2 if spec.kind is Disjunct else 3]] = True
+        return found
+
+    @cached_property
+    def codes(self) -> Codes:
+        return Codes(self.domains, self.network.deadline)
+
+    def _full_domains(self, spelled_out: bool) -> Domains:
+        if not self.is_numeric:
+            return Domains(self.sizes)
+        if spelled_out:
+            check_domains(self.sizes)
+        codes, ranges = self.codes, np.zeros(len(self.sizes), RANGE)
+        ranges["first"], ranges["step"], ranges["listed"] = codes.first, codes.step, codes.listed
+        ranges["count"], ranges["is_interval"] = self.sizes, self.is_interval & (not spelled_out)
+        ranges["low"], ranges["high"] = codes.first, codes.at(ranges["count"] - 1)
+        return Domains(self.sizes, ranges, codes.pool)
+
     def propagation(self, forward_checking: bool = False) -> tuple[Propagation, bool]:
         """Fresh domains with their propagators, and whether those are refuted already."""
-        domains = Domains(self.sizes)
+        domains = self._full_domains(forward_checking)
         consistent = not self.refuted
         for x, mask in self.network.deadline.paced(self.masks.items()):
             padded = np.concatenate([mask, np.zeros(-len(mask) % 64, np.bool_)])

@@ -4,6 +4,7 @@ from hybrid.engine.propagators._nogoods import Nogoods
 
 class Propagation:
     domains: Domains
+    propagators: list[Propagator]
     nogoods: Nogoods
     checks: int
 

@@ -9,6 +9,7 @@ from hybrid.engine.propagators._domains cimport (
     Domains, Propagator, Queue, first_value, pop, push, remove_bits, save,
 )
 from hybrid.engine.propagators._nogoods cimport Nogoods
+from hybrid.engine.propagators._ranges cimport refresh
 
 import numpy as np
 
@@ -16,23 +17,36 @@ import numpy as np
 cdef class Propagation:
     def __init__(self, Domains domains not None, list propagators, int first_factor):
         cdef Propagator propagator
+        cdef int x
         self.domains = domains
         self.nogoods = Nogoods(domains)
         self.propagators = propagators
         self.first_factor = first_factor
-        self.pending = Queue(len(propagators))
+        self.pending, self.postponed = Queue(len(propagators)), Queue(len(propagators))
         self.pointer_buffer = np.array([<size_t><void*>each for each in propagators], np.uintp)
         self.pointers = <void**><size_t>self.pointer_buffer.__array_interface__["data"][0]
         scopes = [np.asarray(propagator.scope) for propagator in propagators]
         variables = np.concatenate([np.empty(0, np.int32), *scopes])
-        order = np.argsort(variables, kind="stable")
         owners = np.repeat(np.arange(len(scopes), dtype=np.int32), [len(each) for each in scopes])
+        on_bounds = np.array([propagator.on_bounds for propagator in propagators], np.int64)
+        keys = 2 * variables.astype(np.int64) + on_bounds[owners]
+        order = np.argsort(keys, kind="stable")
         self.watchers = owners[order]
-        self.watch_start = np.searchsorted(
-            variables[order], np.arange(domains.count + 1)).astype(np.int32)
+        starts = np.searchsorted(keys[order], np.arange(2 * domains.count + 1))
+        self.watch_start, self.bounds_start = (starts[k::2].astype(np.int32) for k in range(2))
+        self.is_costly = np.array([propagator.is_costly for propagator in propagators], np.uint8)
+        for x in range(domains.count if domains.ranges != NULL else 0):
+            if domains.size[x]:
+                refresh(domains, x)
 
     cdef Outcome propagate(self, int assigned, int64_t limit) noexcept nogil:
         return CONSISTENT
+
+    cdef void schedule(self, int propagator) noexcept nogil:
+        if self.is_costly[propagator]:
+            push(self.postponed, propagator)
+        else:
+            push(self.pending, propagator)
 
     cdef bint run(self, int propagator) noexcept nogil:
         self.culprit = self.first_factor + propagator
@@ -48,6 +62,7 @@ cdef class Propagation:
         self.domains.changed.clear()
         self.domains.touched.clear()
         self.pending.clear()
+        self.postponed.clear()
 
 
 @cython.final
@@ -61,10 +76,10 @@ cdef class ArcConsistency(Propagation):
         Propagation.__init__(self, binary.domains, propagators, first_factor)
         self.binary = binary
         for i in range(len(propagators)):
-            push(self.pending, i)
+            self.schedule(i)
 
     cdef Outcome propagate(self, int assigned, int64_t limit) noexcept nogil:
-        cdef int i, x
+        cdef int x
         while self.domains.work < limit:
             if self.domains.changed.length:
                 if not self.binary.propagate(limit):
@@ -74,15 +89,27 @@ cdef class ArcConsistency(Propagation):
                 x = pop(self.domains.touched)
                 if not self.wake_nogoods(x):
                     return WIPED_OUT
-                for i in range(self.watch_start[x], self.watch_start[x + 1]):
-                    push(self.pending, self.watchers[i])
-                self.domains.work += 5 + self.watch_start[x + 1] - self.watch_start[x]
+                self.wake_watchers(x)
             elif self.pending.length:
                 if not self.run(pop(self.pending)):
+                    return WIPED_OUT
+            elif self.postponed.length:
+                if not self.run(pop(self.postponed)):
                     return WIPED_OUT
             else:
                 return CONSISTENT
         return INTERRUPTED
+
+    cdef inline void wake_watchers(self, int x) noexcept nogil:
+        cdef int i, end = self.bounds_start[x]
+        if self.domains.ranges != NULL:
+            refresh(self.domains, x)
+            if self.domains.ranges[x].has_moved:
+                end = self.watch_start[x + 1]
+            self.domains.ranges[x].has_moved = False
+        for i in range(self.watch_start[x], end):
+            Propagation.schedule(self, self.watchers[i])
+        self.domains.work += 5 + end - self.watch_start[x]
 
 
 @cython.final
@@ -107,9 +134,15 @@ cdef class ForwardChecking(Propagation):
                 self.culprit = self.graph.arcs[i].edge
                 return WIPED_OUT
         for i in range(self.watch_start[assigned], self.watch_start[assigned + 1]):
+            self.refresh_scope(<Propagator>self.pointers[self.watchers[i]])
             if not self.run(self.watchers[i]):
                 return WIPED_OUT
         return CONSISTENT if self.wake_nogoods(assigned) else WIPED_OUT
+
+    cdef void refresh_scope(self, Propagator propagator) noexcept nogil:
+        cdef int i
+        for i in range(propagator.arity if self.domains.ranges != NULL else 0):
+            refresh(self.domains, propagator.scope[i])
 
     cdef bint check(self, int a, Arc arc) noexcept nogil:
         cdef int w, y = arc.target, start = self.domains.start[y]

@@ -7,8 +7,9 @@ from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t
 from hybrid.engine.propagators._binary cimport Graph, row_of
 from hybrid.engine._bits cimport popcount, word
 from hybrid.engine.propagators._domains cimport (
-    Domains, contains, first_value, is_future, next_value, remove, undo,
+    Domains, contains, first_value, is_future, is_interval, next_value, rank, remove, undo,
 )
+from hybrid.engine.propagators._ranges cimport code_at, fix, low, lower_high, raise_low
 from hybrid.engine.tree._ordering cimport ASK_PYTHON, NONE_LEFT, Ordering
 from hybrid.engine.propagators._propagation cimport (
     CONSISTENT, INTERRUPTED, WIPED_OUT, Outcome, Propagation,
@@ -24,6 +25,9 @@ cdef enum DecisionType:
     TAKEN  # x = a, with x != a left to someone else
     REFUTED  # x != a
 
+cdef enum Relation:  # that a decision asks for; an interval has no holes, so it is split instead
+    EQUAL, AT_MOST, AT_LEAST
+
 cdef enum Pause:  # why `run` returned
     OUT_OF_WORK, SOLUTION, EXHAUSTED, CUT_OFF, CHOICE_NEEDED
 
@@ -31,15 +35,17 @@ cdef enum Phase:
     PROPAGATE, BRANCH, BACKTRACK, DONE
 
 cdef struct Decision:
-    int32_t variable
-    int32_t value
+    int64_t variable
+    int64_t value
     int32_t kind
     int32_t ways  # the values that there were to try, symmetric ones counted once
+    int64_t relation
     int64_t mark  # of the trail before it
 
-DECISION = np.dtype(
-    [("variable", "i4"), ("value", "i4"), ("kind", "i4"), ("ways", "i4"), ("mark", "i8")]
-)
+DECISION = np.dtype([
+    ("variable", "i8"), ("value", "i8"), ("kind", "i4"), ("ways", "i4"), ("relation", "i8"),
+    ("mark", "i8"),
+])
 
 
 @cython.final
@@ -48,7 +54,7 @@ cdef class TreeSearch:
 
     cdef readonly Propagation propagation
     cdef readonly Domains domains
-    cdef readonly Ordering ordering
+    cdef public Ordering ordering
     cdef Decision[::1] decisions
     cdef int depth
     cdef int planned  # decisions below this depth are replayed, not chosen
@@ -60,7 +66,9 @@ cdef class TreeSearch:
 
     cdef const int32_t[::1] candidates  # the first `distinct` tell solutions apart
     cdef int distinct
-    cdef int32_t[::1] preferred  # the value to try first, or -1
+    cdef int64_t[::1] preferred  # the value to try first, or -1
+    cdef int64_t[::1] missed_in  # the last round in which an interval's first choice failed
+    cdef int64_t round  # from one restart to the next
     cdef public Graph promise  # if it is set, other values go by what they leave its neighbours
     cdef const uint8_t[::1] interchangeable  # values that every constraint treats alike
     cdef uint8_t[::1] in_use
@@ -78,7 +86,8 @@ cdef class TreeSearch:
         self.refuted = refuted
         self.phase = DONE if refuted else PROPAGATE
         self.project(np.arange(self.domains.count))
-        self.preferred = np.full(self.domains.count, -1, np.int32)
+        self.preferred = np.full(self.domains.count, -1, np.int64)
+        self.missed_in = np.full(self.domains.count if self.domains.ranges != NULL else 0, -1)
         self.interchangeable = self.in_use = np.zeros(0, np.uint8)
         self.node_limit = self.failure_limit = INT64_MAX
         self.blamed = np.zeros(factors, np.int64)
@@ -120,6 +129,7 @@ cdef class TreeSearch:
             undo(self.domains.trail, self.root_mark)
             self.propagation.forget()
         self.depth = self.planned = 0
+        self.round += 1
         self.assigned = self.root_mark = -1
         self.phase = DONE if self.refuted else PROPAGATE
         if not self.last_conflict:
@@ -137,10 +147,41 @@ cdef class TreeSearch:
         for i in range(depth):
             decision = self.decisions[i]
             literal = decision.variable, decision.value
-            if decision.kind != REFUTED:
+            if decision.relation != EQUAL:
+                if decision.kind != REFUTED:  # no nogood can hold it, and all below depend on it
+                    break
+            elif decision.kind != REFUTED:
                 taken.append(literal)
             elif not self.refuted and not self.propagation.nogoods.add([literal, *taken[::-1]]):
                 self.refuted, self.phase = True, DONE
+
+    def cap(self, int x, int64_t code):
+        """Right after `restart`, keep `x` to `code` at most: for good, or as long as `assume`."""
+        if self.domains.ranges == NULL or not 0 <= x < self.domains.count or self.depth:
+            raise ValueError(f"variable {x} cannot be capped")
+        if self.phase != DONE:
+            self.phase = PROPAGATE if lower_high(self.domains, x, code) else DONE
+            self.refuted = self.phase == DONE and self.root_mark < 0
+
+    def assume(self, const int64_t[::1] variables, const int64_t[::1] values):
+        """Until the next restart, search only where these variables have these values.
+
+        The search must be at its root, and have propagated there.
+        """
+        cdef Py_ssize_t i
+        if self.phase == DONE:
+            return
+        if self.domains.ranges == NULL or self.depth or len(values) != len(variables):
+            raise ValueError("there is nothing to assume these on")
+        self.leave_root()
+        self.phase = PROPAGATE
+        for i in range(len(variables)):
+            if not (0 <= variables[i] < self.domains.count
+                    and 0 <= values[i] < self.domains.ranges[variables[i]].count):
+                raise IndexError(i)
+            if not self.take(Decision(variables[i], values[i], TAKEN, 0, EQUAL, 0)):
+                self.phase = DONE
+                return
 
     def run(self, int64_t work):
         """Search for about `work` nanoseconds at most, and say why it stopped."""
@@ -207,12 +248,27 @@ cdef class TreeSearch:
         return x
 
     cdef inline void decide(self, int x) noexcept nogil:
-        cdef int a = self.preferred[x]
-        if a < 0 or not contains(self.domains, x, a):
-            a = first_value(self.domains, x) if self.promise is None else self.most_promising(x)
-        self.decisions[self.depth] = Decision(x, a, OPEN, 0, 0)
+        cdef int64_t a = self.preferred[x]
+        if is_interval(self.domains, x):
+            self.decisions[self.depth] = self.split(x, a)
+        else:
+            if a < 0 or not contains(self.domains, x, a):
+                a = first_value(self.domains, x) if self.promise is None else self.most_promising(x)
+            self.decisions[self.depth] = Decision(x, a, OPEN, 0, EQUAL, 0)
         self.nodes += 1
         self.apply()
+
+    cdef Decision split(self, int x, int64_t wanted) noexcept nogil:
+        # Straight to the wanted value. Once that has failed, by halves, lest the bounds creep.
+        cdef int64_t least = rank(self.domains, x, low(self.domains, x))
+        cdef int64_t most = least + self.domains.size[x] - 1, middle = least + (most - least) // 2
+        if self.missed_in[x] == self.round:
+            if wanted <= middle:
+                return Decision(x, middle, OPEN, 0, AT_MOST, 0)
+            return Decision(x, middle + 1, OPEN, 0, AT_LEAST, 0)
+        if wanted <= least:
+            return Decision(x, least, OPEN, 0, AT_MOST, 0)
+        return Decision(x, min(wanted, most), OPEN, 0, AT_LEAST, 0)
 
     cdef int most_promising(self, int x) noexcept nogil:
         # The value that takes the smallest shares of its neighbours' domains (Geelen, 1992).
@@ -238,21 +294,38 @@ cdef class TreeSearch:
         # Make the decision that is waiting just above the stack.
         cdef Decision* decision = &self.decisions[self.depth]
         cdef bint alive
-        if self.root_mark < 0:
-            self.root_mark = self.domains.trail.top
+        self.leave_root()
         decision.mark = self.domains.trail.top
-        decision.ways = <int32_t>max(1, self.domains.size[decision.variable])
+        decision.ways = 2
+        if decision.relation == EQUAL:
+            decision.ways = <int32_t>max(1, self.domains.size[decision.variable])
         if self.in_use.shape[0]:
             decision.ways -= max(0, self.count_unused(decision.variable) - 1)
         self.depth += 1
         self.domains.work += 40
         if decision.kind == REFUTED:
             self.assigned = -1
-            alive = self.refute(decision.variable, decision.value)
+            alive = self.refute(decision[0])
         else:
             self.assigned = decision.variable
-            alive = self.domains.assign(decision.variable, decision.value)
+            alive = self.take(decision[0])
         self.phase = PROPAGATE if alive else BACKTRACK
+
+    cdef inline void leave_root(self) noexcept nogil:
+        self.domains.trail.epoch += 1
+        if self.root_mark < 0:
+            self.root_mark = self.domains.trail.top
+
+    cdef inline bint take(self, Decision decision) noexcept nogil:
+        cdef int x = decision.variable
+        if not is_interval(self.domains, x):
+            return self.domains.assign(x, <int>decision.value)
+        cdef int64_t code = code_at(self.domains, x, decision.value)
+        if decision.relation == AT_MOST:
+            return lower_high(self.domains, x, code)
+        if decision.relation == AT_LEAST:
+            return raise_low(self.domains, x, code)
+        return fix(self.domains, x, code)
 
     cdef int count_unused(self, int x) noexcept nogil:
         # Mark the values in use, and count the others that `x` has. They are all alike.
@@ -266,8 +339,14 @@ cdef class TreeSearch:
         self.domains.work += self.depth + 2 * self.in_use.shape[0]
         return unused
 
-    cdef inline bint refute(self, int x, int a) noexcept nogil:
-        cdef int b
+    cdef inline bint refute(self, Decision decision) noexcept nogil:
+        cdef int b, x = decision.variable
+        cdef int64_t a = decision.value
+        if decision.relation != EQUAL:
+            self.missed_in[x] = self.round
+            if decision.relation == AT_MOST:
+                return raise_low(self.domains, x, code_at(self.domains, x, a) + 1)
+            return lower_high(self.domains, x, code_at(self.domains, x, a) - 1)
         if self.in_use.shape[0] and not self.in_use[a]:
             for b in range(self.in_use.shape[0]):
                 if not self.in_use[b]:

@@ -5,6 +5,7 @@ from enum import IntEnum
 import numpy as np
 
 from hybrid.engine._arrays import Weights
+from hybrid.engine.network._network import check_domains
 from hybrid.engine.propagators._domains import Domains
 from hybrid.engine.propagators._factor_graph import FactorGraph
 from hybrid.engine.tree import _ordering, _tightness
@@ -15,6 +16,7 @@ ORDERS = (
     "brelaz", "rho", "kappa", "ev", "ga",
 )  # fmt: skip
 EXTERNAL = "external"
+NO_LIMIT = 1 << 62  # of nodes or failures
 
 
 class Pause(IntEnum):
@@ -36,6 +38,10 @@ def tree_search(
     forward_checking: bool = False,
 ) -> TreeSearch:
     """A search at its root. `weights` has one for each of the user's constraints."""
+    if order in ("ev", "ga", EXTERNAL):  # these look at every value
+        check_domains(
+            factor_graph.sizes[: len(factor_graph.network.domains) if order == EXTERNAL else None]
+        )
     propagation, refuted = factor_graph.propagation(forward_checking)
     ones = np.ones(factor_graph.factors)
     factor_weights = ones if weights is None else factor_graph.per_factor(weights)
@@ -69,7 +75,7 @@ def _build(
         case "ga":
             return _ordering.External(domains, len(factor_graph.sizes))
         case "external":
-            return _ordering.External(domains, len(factor_graph.network.sizes))
+            return _ordering.External(domains, len(factor_graph.network.domains))
     by_degree = {
         "ddeg": _ordering.Degree,
         "wdeg": _ordering.Degree,

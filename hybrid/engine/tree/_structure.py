@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 
 from hybrid._errors import TooLargeError
 from hybrid.engine.propagators._all_different import Matching
-from hybrid.engine.propagators._decompose import PropagatorSpec, labelled
 from hybrid.engine.propagators._domains import Domains
 from hybrid.engine.propagators._factor_graph import FactorGraph
+from hybrid.engine.propagators._factors import PropagatorSpec
+from hybrid.engine.propagators._native import labelled
 from hybrid.engine.tree._cliques import cover
 from hybrid.model._formula import Relation, as_term
 from hybrid.model.constraints._all_different import AllDifferent
@@ -71,7 +72,7 @@ def interchangeable_values(factor_graph: FactorGraph) -> NDArray[np.bool_] | Non
     Every variable must have one domain, and every constraint on two or more must ask only whether
     values are equal. The values that no unary constraint removes are then interchangeable.
     """
-    if factor_graph.nogoods or len(set(factor_graph.domains)) != 1:
+    if factor_graph.nogoods or factor_graph.is_numeric or len(set(factor_graph.domains)) != 1:
         return None
     stated = (
         factor_graph.network.constraints[spec.owner]

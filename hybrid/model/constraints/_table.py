@@ -74,6 +74,15 @@ class Table(Global):
             within |= self.stars
         return indices[within.all(axis=1)]
 
+    def tabulate(self, domains: Sequence[Domain]) -> NDArray[np.bool_]:
+        """Whether it holds, with an axis for each variable."""
+        listed, rows = np.zeros([*map(len, domains)], np.bool_), self.indices(domains)
+        has_star = (rows < 0).any(axis=1)
+        listed[tuple(rows[~has_star].T)] = True
+        for row in rows[has_star].tolist():
+            listed[tuple(slice(None) if a < 0 else a for a in row)] = True
+        return listed == self.allowed  # type: ignore[no-any-return]
+
     def folded(self, positions: Sequence[int]) -> "Table":
         """The table for a scope that repeats variables: column i is about `positions[i]`."""
         rows = self.rows

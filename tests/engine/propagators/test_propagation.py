@@ -10,9 +10,15 @@ from oracles import Case, add_pairs
 import hybrid
 from hybrid._deadline import Deadline
 from hybrid.engine.network._network import Network
+from hybrid.engine.propagators import _factors
 from hybrid.engine.propagators._factor_graph import FactorGraph
 from hybrid.engine.tree._setup import EXTERNAL, Pause, tree_search
 from hybrid.model._problem import model_of
+
+
+@pytest.fixture(autouse=True)
+def on_bitsets(monkeypatch):
+    monkeypatch.setattr(_factors, "ALWAYS_BITS", 1000)
 
 
 def naive_closure(domains, relations):
@@ -49,7 +55,7 @@ def assert_same_tree(problem, relations, rng, steps):
         decided = [set(domain) for domain in full]
         for x, a, kind, *_ in search.branch().tolist():
             decided[x] = decided[x] - {a} if kind == 2 else {a}
-        ours = [search.domains.values(x) for x in range(len(full))]
+        ours = [list(search.domains.values(x)) for x in range(len(full))]
         assert ours == naive_closure(decided, relations)
         if pause == Pause.CHOICE_NEEDED:
             search.choose(rng.choice(search.domains.future().tolist()))

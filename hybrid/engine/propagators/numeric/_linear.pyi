@@ -1,8 +1,5 @@
 from collections.abc import Sequence
 
-import numpy as np
-from numpy.typing import NDArray
-
 from hybrid.engine.propagators._domains import Domains, Propagator
 
 class Linear(Propagator):
@@ -10,9 +7,8 @@ class Linear(Propagator):
         self,
         domains: Domains,
         scope: Sequence[int],
-        codes: Sequence[NDArray[np.int64]],
         factors: Sequence[int],
-        low: int,
-        high: int,
+        lowest: int,
+        highest: int,
         truth: bool,
     ) -> None: ...

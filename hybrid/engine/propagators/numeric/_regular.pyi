@@ -5,11 +5,12 @@ from numpy.typing import NDArray
 
 from hybrid.engine.propagators._domains import Domains, Propagator
 
-class Operation(Propagator):
+class Regular(Propagator):
     def __init__(
         self,
         domains: Domains,
         scope: Sequence[int],
-        codes: Sequence[NDArray[np.int64]],
-        operator: int,
+        codes: Sequence[int],
+        following: NDArray[np.int64],
+        accepts: NDArray[np.bool_],
     ) -> None: ...

@@ -1,0 +1,32 @@
+"""The integers behind the values of many variables, without spelling a range out."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hybrid._deadline import Deadline
+from hybrid.engine._arrays import Ints, Longs
+from hybrid.model._domain import Domain
+
+
+class Codes:
+    """Value a of x is `first[x] + step[x] * a`, or if x is listed `pool[listed[x] + a]`."""
+
+    def __init__(self, domains: Sequence[Domain], deadline: Deadline) -> None:
+        numbers: dict[Domain, int] = {}
+        number_of = [numbers.setdefault(domain, len(numbers)) for domain in deadline.paced(domains)]
+        rows, pool = [], [0]
+        for codes in (domain.codes for domain in deadline.paced(numbers)):
+            is_range = isinstance(codes, range)
+            step = codes[1] - codes[0] if is_range and len(codes) > 1 else 1
+            rows.append((codes[0], step, -1 if is_range else len(pool), len(codes)))
+            pool += () if is_range else codes
+        columns = np.array(rows, np.int64).reshape(-1, 4)[number_of].T.copy()
+        self.first, self.step, self.listed, self.count = columns
+        self.pool = np.array(pool, np.int64)
+
+    def at(self, values: Ints | Longs) -> Longs:
+        codes: Longs = self.first + self.step * values
+        is_listed = self.listed >= 0
+        codes[is_listed] = self.pool[(self.listed + values)[is_listed]]
+        return codes

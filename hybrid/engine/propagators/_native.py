@@ -1,0 +1,181 @@
+"""The kinds of constraint that the engine has propagators for.
+
+Each function posts them, or returns False for a case that is better decomposed.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations, pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hybrid import _limits
+from hybrid._errors import TooLargeError
+from hybrid.engine._arrays import Ints
+from hybrid.engine.propagators._all_different import Matching
+from hybrid.engine.propagators._decompose import Decomposer, NativeFunction, NativeGlobal
+from hybrid.engine.propagators.numeric import _circuit, _element, _lex, _n_values, _regular
+from hybrid.engine.propagators.numeric._cumulative import TimeTable
+from hybrid.engine.propagators.numeric._disjunct import Disjunct
+from hybrid.engine.propagators.numeric._inverse import Channel
+from hybrid.engine.propagators.numeric._no_overlap import EdgeFinding
+from hybrid.model import _terms
+from hybrid.model._bounds import bounds, values_of
+from hybrid.model._domain import integer_domain
+from hybrid.model._tabulate import tabulate
+from hybrid.model._terms import Term, join
+from hybrid.model.constraints._all_different import AllDifferent
+from hybrid.model.constraints._circuit import Circuit
+from hybrid.model.constraints._counting import NValues
+from hybrid.model.constraints._cumulative import Cumulative
+from hybrid.model.constraints._element import Element
+from hybrid.model.constraints._inverse import Inverse
+from hybrid.model.constraints._lex import Lex
+from hybrid.model.constraints._no_overlap import NoOverlap
+from hybrid.model.constraints._regular import Regular
+
+_MOST_ORDERED = 64  # tasks on a resource, up to which each pair gets a variable for its order
+_LONGEST = 1 << 40  # of times and amounts, so that their sums cannot overflow
+_MOST_LAYERED_ARCS = 1 << 25
+_MOST_COUNTED = 1 << 16  # values
+
+
+def _all_different(parts: Decomposer, kind: AllDifferent, operands: Sequence[Term]) -> bool:
+    items, excepted = kind.split(operands)
+    if any(len(values_of(item, parts.domains)) > _limits.ENGINE_DOMAIN for item in items):
+        items = [("var", parts.variable(item)) for item in items]
+        if any(len(values_of(item, parts.domains)) > _limits.ENGINE_DOMAIN for item in items):
+            return False
+    scope, codes = [], []
+    for item in items:
+        parts.factors.network.deadline.check()
+        # A one-to-one function of a variable, such as q + 3, needs no helper.
+        inner = _terms.positions(item)
+        is_function = item != ("var", *inner) and len(inner) == 1 and parts.is_small(item, inner)
+        image = tabulate(item, {inner[0]: parts.domains[inner[0]]}) if is_function else None
+        if image is not None and len(set(image.tolist())) == len(image):
+            scope.append(inner[0])
+            codes.append(image.astype(np.int64))
+        else:
+            scope.append(parts.variable(item))
+            codes.append(parts.domains[scope[-1]].array)
+    if len(scope) > 1:
+        parts.factors.spell_out(scope)
+        parts.factors.propagator(Matching, scope, labelled(codes, excepted))  # type: ignore[arg-type]
+    return True
+
+
+def labelled(codes: Sequence[NDArray[np.int64]], excepted: Sequence[int] = ()) -> list[Ints]:
+    """Small labels for the codes of each place in an allDifferent. Excepted codes get their own."""
+    _check_matching(len(codes), max(map(len, codes)))
+    joined = np.concatenate(codes)
+    distinct, labels = np.unique(joined, return_inverse=True)
+    count = len(distinct)
+    if excepted:
+        is_excepted = np.isin(joined, excepted)
+        labels[is_excepted] = count + np.arange(is_excepted.sum())
+        count += int(is_excepted.sum())
+    _check_matching(len(codes), count)
+    return np.split(labels.astype(np.int32), np.cumsum([len(part) for part in codes[:-1]]))
+
+
+def _check_matching(places: int, labels: int) -> None:
+    if places * labels > _limits.ENGINE_VALUES // 4 or places > 10_000:
+        raise TooLargeError(f"an allDifferent has {places:,} variables and {labels:,} values")
+
+
+def _are_moderate(parts: Decomposer, operands: Sequence[Term]) -> bool:
+    return all(max(map(abs, bounds(operand, parts.domains))) < _LONGEST for operand in operands)
+
+
+def _no_overlap(parts: Decomposer, kind: NoOverlap, operands: Sequence[Term]) -> bool:
+    shortest = min((bounds(length, parts.domains)[0] for length in operands[1::2]), default=1)
+    if kind.dimensions > 1 or not _are_moderate(parts, operands):
+        return False
+    if shortest < 1 or len(operands) > 2 * _MOST_ORDERED:
+        tasks = [x for [side] in kind.boxes(operands) for x in (*side, 1)]
+        return (kind.ignores_empty or shortest > 0) and _cumulative(
+            parts, Cumulative(), [1, *tasks]
+        )
+    factors, scope = parts.factors, [*map(parts.variable, operands)]
+    for [first], [second] in combinations(kind.boxes(scope), 2):
+        factors.numeric(Disjunct, [*first, *second, factors.helper(integer_domain(range(2)))])
+    if len(scope) > 4:
+        factors.numeric(EdgeFinding, scope)
+    return True
+
+
+def _cumulative(parts: Decomposer, kind: Cumulative, operands: Sequence[Term]) -> bool:
+    if not _are_moderate(parts, operands):
+        return False
+    for condition in kind.signs(operands, parts):  # type: ignore[arg-type]
+        parts.require(condition)
+    amounts = [x for task in kind.tasks(operands) if 0 not in task[1:] for x in task]
+    parts.factors.numeric(TimeTable, [*map(parts.variable, [*amounts, operands[0]])])
+    return True
+
+
+def _with_holes(parts: Decomposer, operands: Sequence[Term]) -> list[int]:
+    parts.factors.allow_holes(scope := [*map(parts.variable, operands)])
+    return scope
+
+
+def _tour(parts: Decomposer, kind: Circuit, operands: Sequence[Term]) -> bool:
+    if len(operands) < 2 or not _all_different(parts, AllDifferent(), operands):
+        return False
+    parts.factors.numeric(_circuit.Circuit, _with_holes(parts, operands), kind.skips)
+    return True
+
+
+def _automaton(parts: Decomposer, kind: Regular, operands: Sequence[Term]) -> bool:
+    codes, following, accepts = kind.deterministic
+    if not (codes and 0 < len(operands) * following.size <= _MOST_LAYERED_ARCS):
+        return False
+    parts.factors.spell_out(scope := [*map(parts.variable, operands)])
+    parts.factors.numeric(_regular.Regular, scope, codes, following, accepts)
+    return True
+
+
+def _inverse(parts: Decomposer, kind: Inverse, operands: Sequence[Term]) -> bool:
+    if not 0 < 2 * kind.length <= len(operands):
+        return False
+    _all_different(parts, AllDifferent(), operands[: kind.length])
+    parts.factors.numeric(Channel, _with_holes(parts, operands), kind.length)
+    return True
+
+
+def _lexicographic(parts: Decomposer, kind: Lex, operands: Sequence[Term]) -> bool:
+    for first, second in pairwise(kind.rows([*map(parts.variable, operands)])):
+        parts.factors.numeric(_lex.Lex, [*first, *second], kind.strict)
+    return True
+
+
+def _pick(parts: Decomposer, kind: Element, operands: Sequence[Term], result: int) -> bool:
+    index, *items = operands
+    if kind.guards(operands, parts):  # type: ignore[arg-type]
+        index = join("max", [0, ("min", index, len(items) - 1)])  # so that it has one value
+    scope = [*map(parts.variable, items), *_with_holes(parts, [index]), result]
+    parts.factors.numeric(_element.Element, scope)
+    return True
+
+
+def _count_values(parts: Decomposer, kind: NValues, operands: Sequence[Term], result: int) -> bool:
+    if kind.excepted or not operands:
+        return False
+    domains = parts.factors.of(scope := _with_holes(parts, operands))
+    span = range(min(domain.low for domain in domains), max(domain.high for domain in domains) + 1)
+    if len(span) <= _MOST_COUNTED:
+        parts.factors.numeric(_n_values.NValues, [*scope, result], span)
+    return len(span) <= _MOST_COUNTED
+
+
+GLOBALS: dict[type, NativeGlobal] = {
+    AllDifferent: _all_different,
+    Circuit: _tour,
+    Cumulative: _cumulative,
+    Inverse: _inverse,
+    Lex: _lexicographic,
+    NoOverlap: _no_overlap,
+    Regular: _automaton,
+}
+FUNCTIONS: dict[type, NativeFunction] = {Element: _pick, NValues: _count_values}

@@ -1,0 +1,1 @@
+"""Private: propagators that reason on the integers behind the values."""

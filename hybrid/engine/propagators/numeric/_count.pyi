@@ -1,0 +1,15 @@
+from collections.abc import Sequence
+
+from hybrid.engine.propagators._domains import Domains, Propagator
+
+class Count(Propagator):
+    def __init__(
+        self,
+        domains: Domains,
+        scope: Sequence[int],
+        factors: Sequence[int],
+        lowest: int,
+        highest: int,
+        truth: bool,
+        tested: Sequence[int],
+    ) -> None: ...
