@@ -1,0 +1,232 @@
+"""A problem as local search sees it: the variables that move, and all that follows from them."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from random import Random
+
+import numpy as np
+
+from hybrid._deadline import Deadline
+from hybrid.engine._arrays import Ints, Longs
+from hybrid.engine.invariants._definitions import Definitions
+from hybrid.engine.invariants._groups import groups_of
+from hybrid.engine.invariants._layout import Layout
+from hybrid.engine.invariants._lines import Lines
+from hybrid.engine.invariants._native import FUNCTIONS, KINDS, distances
+from hybrid.engine.invariants._nodes import (
+    NO_TABLE,
+    Invariant,
+    Node,
+    Part,
+    Value,
+    negation,
+    of_input,
+    of_node,
+    total,
+    weighted,
+)
+from hybrid.engine.invariants._operations import Operations
+from hybrid.engine.invariants._statements import Shape, Statement
+from hybrid.engine.invariants._translator import Translator
+from hybrid.engine.network._codes import Codes
+from hybrid.model._domain import Domain
+from hybrid.model._lowering import Lowering
+from hybrid.model._model import Model
+
+_UNUSED = Domain(range(1))
+
+
+class Landscape:
+    """Variable x has node x, unless it is computed. Spare variables follow, and then the bar.
+
+    A cost that is a maximum or a number of values is flat almost everywhere. In its place come
+    *goals*: constraints that each item be under a *bar*, or that it take no banned value.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        statements: list[Statement],
+        definitions: Definitions,
+        grids: Sequence[Ints],
+        deadline: Deadline,
+    ) -> None:
+        self._graph = graph = Operations(deadline)
+        self._definitions, self._original = definitions, [x.domain for x in model.variables]
+        self._owners: dict[int, int] = {}  # of each constraint's node
+        self._groups = [(g, [*g.variables]) for g in groups_of(statements, definitions, deadline)]
+        self._declare()
+        self._define()
+        self.cost = cost = self._state(model, statements)
+        self._items: list[Value] = []  # whose values are counted
+        self._bar = self._bans = -1
+        self.has_goals = self._set_goals()
+        self.has_bans = self._bans >= 0
+        self.least_cost = graph.span(cost)[0]
+        roots = [*self._owners, self._root(Value(0) if self.has_goals else cost)]
+        self.layout = Layout(graph, roots, self._movable)
+        self.owners = np.array([*self._owners.values()], np.int64)
+        shown = [*map(self._root, [cost, *self._values, *self._items])]
+        self.decoder = Layout(graph, shown, self._movable)
+        self.codes = Codes(self._domains, deadline)
+        moves = np.zeros(len(self._domains) + 1, np.bool_)
+        moves[self._movable] = True
+        grids = [np.where(moves[grid], grid, -1) for grid in grids if moves[grid].any()]
+        self.lines = Lines(len(self._domains), self._movable, self._groups, grids)
+
+    def _declare(self) -> None:
+        """A group's members all get its values, and are then held to their own by constraints."""
+        definitions, graph = self._definitions, self._graph
+        domains = [_UNUSED if x in definitions.of else d for x, d in enumerate(definitions.domains)]
+        for group, members in self._groups:
+            members += range(len(domains), len(domains) + len(group.codes) - len(members))
+            domains += [_UNUSED] * (len(members) - len(group.variables))
+            domain = group.domain
+            for x in members:
+                domains[x] = domain
+        self._domains = domains
+        for domain in graph.deadline.paced(domains):
+            graph.variable(len(domain.codes))
+        count = len(self._original)
+        self._values = [self._code(x) for x in graph.deadline.paced(range(count))]
+        self._movable = [x for x in range(count) if len(domains[x].codes) > 1]
+
+    def _code(self, x: int) -> Value:
+        codes = self._domains[x].codes
+        if isinstance(codes, range) or len(codes) < 3:
+            step = codes[1] - codes[0] if len(codes) > 1 else 0
+            return weighted([(step, of_node(x))], codes[0])
+        if codes[-1] - codes[0] < len(codes):
+            return weighted([(1, of_node(x))], codes[0])
+        return Value(0, ((Part((x,), self._graph.table(codes, self._domains[x])), 1),))
+
+    def _define(self) -> None:
+        graph, values = self._graph, self._values
+        for x, definition in graph.deadline.paced(self._definitions.of.items()):
+            owners = [c for c, _ in definition.settles]
+            translator = Translator(
+                graph, KINDS, {i: values[y] for i, y in definition.reads.items()}
+            )
+            values[x] = graph.gathered(translator.value(definition.term))
+            self._require(translator.violations(definition.rest), *owners[:1])
+        for x in [
+            *self._definitions.of,
+            *(x for group, _ in self._groups for x in group.variables),
+        ]:
+            self._require(self._beyond(values[x], self._original[x]))
+
+    def _beyond(self, value: Value, domain: Domain) -> list[Value]:
+        graph, codes = self._graph, domain.codes
+        violations = [graph.outside(value, domain.low, domain.high)]
+        if isinstance(codes, range) and codes.step > 1:
+            rest = graph.operation("floormod", value, Value(codes.step))
+            violations.append(graph.differ(rest, Value(domain.low % codes.step)))
+        elif domain.high - domain.low >= len(codes):
+            violations.append(graph.is_absent(value, codes))
+        return violations
+
+    def _state(self, model: Model, statements: list[Statement]) -> Value:
+        """Add the constraints, and return the cost."""
+        graph, costs = self._graph, []
+        settled = {key for each in self._definitions.of.values() for key in each.settles}
+        settled.update(group.settles for group, _ in self._groups if group.settles)
+        partly = {c for c, _ in settled}
+        for c, (shape, scope, cost) in enumerate(graph.deadline.paced(statements)):
+            places = [self._values[x] for x in scope]
+            if c in partly or (violations := self._tabulated(shape, places)) is None:
+                translator = Translator(graph, KINDS, dict(enumerate(places)), shape.helpers)
+                left = (term for k, term in enumerate(shape.conditions) if (c, k) not in settled)
+                violations = [each for term in left for each in translator.violations(term)]
+            if cost is None:
+                self._require(violations, c)
+            else:
+                costs.append((cost, negation(graph.within(total(violations), 0, 0))))
+        if model.objective:
+            lowered = Lowering(self._original, FUNCTIONS)
+            term = lowered.total(model.objective.cost_term(), [])
+            costs.append(
+                (
+                    1,
+                    Translator(
+                        graph, KINDS, dict(enumerate(self._values)), lowered.definitions
+                    ).value(term),
+                )
+            )
+        return weighted(costs)
+
+    def _tabulated(self, shape: Shape, places: list[Value]) -> list[Value] | None:
+        """Far quicker than a walk over its term, where it comes down to two variables."""
+        graph = self._graph
+        bases = graph.bases(places)
+        if bases is None or any(graph.listed[n].inputs for n in bases) or shape.is_graded:
+            return None
+        if (holds := shape.holds) is None:
+            return None
+
+        def violation(*codes: Longs) -> Longs:
+            pairs = zip(shape.domains, codes, strict=True)
+            return distances(holds)[*[np.searchsorted(d.array[:-1], code) for d, code in pairs]]
+
+        fused = graph.fused(shape, violation, places)
+        return None if fused is None else [fused]
+
+    def _require(self, violations: Sequence[Value], owner: int = -1) -> None:
+        for violation in violations:
+            if self._graph.span(violation) != (0, 0):
+                self._owners.setdefault(self._graph.node_of(violation), owner)
+
+    def _root(self, value: Value) -> int:
+        """A new node that equals it, whose weight is its own."""
+        graph = self._graph
+        return graph.append(Node(Invariant.SUM, *graph.span(value), graph.summands(value)))
+
+    def _set_goals(self) -> bool:
+        graph = self._graph
+        if len(self.cost.parts) != 1 or self.cost.parts[0][0].table != NO_TABLE:
+            return False
+        [(part, factor)] = self.cost.parts
+        node = graph.listed[part.bases[0]]
+        items = [*map(of_input, node.inputs)]
+        if node.kind is (Invariant.MAXIMUM if factor > 0 else Invariant.MINIMUM):
+            low, high = graph.span(self.cost)
+            self._bar = len(self._domains)
+            self._domains.append(Domain(range(low, high + 1)))
+            room = weighted(
+                [(1, of_node(graph.variable(high - low + 1)))], low - self.cost.constant
+            )
+            excesses = [weighted([(factor, item), (-1, room)]) for item in items]
+            self._require([graph.outside(excess, -np.inf, 0) for excess in excesses])
+        elif node.kind is Invariant.N_VALUES and factor > 0 and node.low > 0:
+            lows, highs = zip(*map(graph.span, items), strict=True)
+            self._items, self._counted = items, range(min(lows), max(highs) + 1)
+            self._bans = graph.table(np.zeros(len(self._counted)), "bans")
+            for item in items:
+                inputs = graph.summands(weighted([(1, item)], -min(lows)))
+                self._require([graph.add(Node(Invariant.LOOKUP, 0, 1, inputs, (self._bans, 0)))])
+        else:
+            return False
+        return True
+
+    def indices(self, wanted: Mapping[int, int], random: Random) -> Longs:
+        """An assignment that suits the groups, with these codes where it can, and no bar."""
+        codes = dict(wanted)
+        for group, members in self._groups:
+            codes.update(zip(members, group.arranged(wanted, random), strict=True))
+        indices = []
+        for x, domain in enumerate(self._domains):
+            index = domain.index(codes[x]) if x in codes else None
+            indices.append(random.randrange(len(domain.codes)) if index is None else index)
+        if self._bar >= 0:
+            indices[self._bar] = len(self._domains[self._bar].codes) - 1
+        return np.array(indices, np.int64)
+
+    def aim_below(self, indices: Longs, cells: Longs, shown: Longs, random: Random) -> None:
+        """Set the bar in `indices` or the bans in a layout's `cells`, from the decoder's roots."""
+        if not self._items:
+            indices[self._bar] = max(0, shown[0] - 1 - self._domains[self._bar].low)
+            return
+        takers = Counter((shown[-len(self._items) :] - self._counted.start).tolist())
+        kept = {item.constant - self._counted.start for item in self._items if not item.parts}
+        del takers[min(takers, key=lambda v: (v in kept, takers[v] * random.uniform(1, 3)))]
+        bans = cells[self.layout.table_start[self._bans] :][: len(self._counted)]
+        bans[:], bans[list(takers)] = 1, 0

@@ -1,0 +1,105 @@
+"""Constraints as lists of conditions. Those of one shape are taken apart once."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
+
+from hybrid._deadline import Deadline
+from hybrid.engine.invariants._native import FUNCTIONS, GLOBALS
+from hybrid.model import _terms
+from hybrid.model._domain import Domain
+from hybrid.model._formula import Relation, as_term
+from hybrid.model._model import Model
+from hybrid.model._terms import Term
+from hybrid.model.constraints._all_different import AllDifferent
+from hybrid.model.constraints._inverse import Inverse
+from hybrid.model.constraints._table import Table
+
+NATIVE = [*GLOBALS, *FUNCTIONS]
+_SMALL_CELLS, _SMALL_ARITY = 1 << 16, 8
+_SMALL_TERM = 200  # parts
+
+
+class Comparison(NamedTuple):
+    """A condition, with its left side minus its right in linear form."""
+
+    number: int
+    name: str
+    atoms: dict[Term, int]
+    constant: int
+
+
+class Shape:
+    """A relation on some domains. Its terms are over places in a scope."""
+
+    def __init__(self, relation: Relation, domains: tuple[Domain, ...]) -> None:
+        self.relation, self.domains = relation, domains
+        self.helpers: list[Term] = []
+        self.conditions = [as_term(relation)]
+        if not isinstance(relation, Table):
+            lowered = relation.lowered(domains, NATIVE)
+            self.helpers, self.conditions = lowered.definitions, [*_conjuncts(lowered.term)]
+
+    @cached_property
+    def holds(self) -> NDArray[Any] | None:
+        """With an axis for each variable, if that is small."""
+        relation, sizes = self.relation, [len(domain.codes) for domain in self.domains]
+        if not 0 < len(sizes) <= _SMALL_ARITY or math.prod(sizes) > _SMALL_CELLS:
+            return None
+        if not isinstance(relation, Table):
+            parts = [*_terms.parts(relation.term)]
+            if len(parts) > _SMALL_TERM or any(_terms.kind_of(part) in GLOBALS for part in parts):
+                return None
+        return relation.tabulate(self.domains).astype(bool)
+
+    @cached_property
+    def is_graded(self) -> bool:
+        """Whether it can be broken by more or by less."""
+        return any(map(_terms.is_inequality, self.conditions))
+
+    @cached_property
+    def comparisons(self) -> list[Comparison]:
+        return [
+            Comparison(number, term[0], *_terms.linear_form(_terms.difference(term)))
+            for number, term in enumerate(self.conditions)
+            if isinstance(term, tuple) and term[0] in _terms.COMPARISONS and not self.helpers
+        ]
+
+
+class Statement(NamedTuple):
+    shape: Shape
+    scope: list[int]
+    cost: int | None
+
+
+def statements_of(model: Model, deadline: Deadline) -> list[Statement]:
+    """One for each constraint."""
+    shapes: dict[Any, Shape] = {}
+    statements = []
+    for constraint in deadline.paced(model.constraints):
+        if (key := (constraint.relation, constraint.domains)) not in shapes:
+            deadline.check()
+            shapes[key] = Shape(*key)
+        scope = [x.index for x in constraint.scope]
+        statements.append(Statement(shapes[key], scope, constraint.cost))
+    return statements
+
+
+def plain_variables(operands: Sequence[Any], scope: Sequence[int]) -> list[int]:
+    """The variables that they are, or none unless all are different ones of the scope."""
+    places = [term[1] for term in operands if _terms.is_variable(term) and term[1] < len(scope)]
+    return [scope[place] for place in places] if len({*places}) == len(operands) else []
+
+
+def _conjuncts(term: Term) -> Iterator[Term]:
+    match term:
+        case ("and", *operands):
+            for operand in operands:
+                yield from _conjuncts(operand)
+        case (Inverse(length), *operands) if length > 1:
+            yield from (term, (AllDifferent(), *operands[:length]))  # which moves can keep true
+        case _:
+            yield term
