@@ -53,9 +53,9 @@ class Deadline:
             if len(batch) == BATCH:
                 self.check()
 
-    def child(self) -> "Deadline":
-        """One that expires with this one, and can be cancelled without it."""
-        child = Deadline(self.remaining)
+    def child(self, seconds: float = math.inf) -> "Deadline":
+        """One that expires with this one at the latest, and can be cancelled without it."""
+        child = Deadline(min(seconds, self.remaining))
         child._parent = self
         return child
 

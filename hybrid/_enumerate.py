@@ -101,7 +101,7 @@ def _with_a_new_value(
     run = Run(model.copy(), deadline, seed=len(ways))
     run.model.post(Formula(join("or", ways)), scope)
     run.hint = {x.index: run.random.choice(sorted(unseen[x])) for x in scope}
-    Auto().execute(run)
+    Auto(repair=False).execute(run)
     return run.best if run.result().status is Status.SAT else None
 
 

@@ -238,13 +238,13 @@ def main():
     parser.add_argument("--models", type=int, default=10_000)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--family", action="append", choices=FAMILIES)
-    parser.add_argument("--method", action="append", help="default: auto, cpsat, mac and fc")
+    parser.add_argument("--method", action="append", help="default: auto, cpsat, mac, fc and bnb")
     parser.add_argument("--time-limit", type=float, default=2)
     arguments = parser.parse_args()
     families, tally = arguments.family or _ROUND, Counter()
     for seed in range(arguments.first_seed, arguments.first_seed + arguments.models):
         case = FAMILIES[family := families[seed % len(families)]](seed)
-        for method in arguments.method or ["auto", "cpsat", "mac", "fc"]:
+        for method in arguments.method or ["auto", "cpsat", "mac", "fc", "bnb"]:
             verdict = judge(case, method, seed, arguments.time_limit)
             tally[family, method, verdict] += 1
             if verdict not in ("right", "refused"):

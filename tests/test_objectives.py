@@ -18,7 +18,9 @@ def p():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_method_optimises_or_names_one_that_does(p, method):
-    if isinstance(METHODS[method], Informed):
+    if method == "cbls":
+        assert hybrid.solve(p, "cbls:max_steps=10000").objective == 36
+    elif isinstance(METHODS[method], Informed) or method in ("bnb", "lns"):
         result = hybrid.solve(p, method)
         assert (result.status, result.objective, result.bound) == ("OPTIMAL", 36, 36)
     else:

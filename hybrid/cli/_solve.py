@@ -122,8 +122,16 @@ def _progress(run: Run) -> str:
     counts = [
         f"{run.stats[key]:,} {key}" for key in ("nodes", "steps", "checks") if key in run.stats
     ]
-    best = [f"best: {run.score[0]} broken, cost {run.score[1]}"] if run.score else []
-    return "  ".join([f"{run.deadline.elapsed:.1f} s", *counts, *best])
+    return "  ".join([f"{run.deadline.elapsed:.1f} s", *_standing(run), *counts])
+
+
+def _standing(run: Run) -> list[str]:
+    objective, bound = run.standing()
+    if objective is None or bound is None:
+        return [f"best: {run.score[0]} broken"] if run.score else []
+    ends = float(objective), float(bound)
+    gap = abs(ends[0] - ends[1]) / (max(map(abs, ends)) or 1)
+    return [f"objective {objective} by {run.found_by}", f"bound {bound}", f"gap {gap:.1%}"]
 
 
 def _print_json(result: Result, extra: dict[str, Any]) -> None:
@@ -136,6 +144,7 @@ def _print_json(result: Result, extra: dict[str, Any]) -> None:
         "bound",
         "stop",
         "method",
+        "found_by",
         "seed",
         "stats",
     )
@@ -163,6 +172,8 @@ def _print_lines(
         print(f"c bound {result.bound}")
     if "solutions" in extra:
         print(f"c solutions {'unknown' if extra['solutions'] is None else extra['solutions']}")
+    if result.found_by:
+        print(f"c found_by {result.found_by}")
     print(f"c method {result.method}\nc stop {result.stop}")
     for name, figure in result.stats.items():
         print(f"c {name} {round(figure, 3)}")

@@ -27,6 +27,7 @@ _BOOT = (
 _GREETING = b"hybrid: pickles follow\n"  # a site's start-up code may have printed before it
 _DYING_SECONDS = 0.25  # a large process may take longer to give its memory back, unattended
 _started: "weakref.WeakSet[subprocess.Popen[bytes]]" = weakref.WeakSet()
+CAN_CONFINE = sys.platform == "linux"
 _Messages = queue.SimpleQueue[Any]
 
 
@@ -61,6 +62,7 @@ class Child:
             env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
         )
         _started.add(process)
+        self._process = process
         self.inbox: _Messages = queue.SimpleQueue()
         self._outbox: _Messages = queue.SimpleQueue()
         threading.Thread(target=_read, args=(process, self.inbox), daemon=True).start()
@@ -69,6 +71,15 @@ class Child:
 
     def send(self, message: object) -> None:
         self._outbox.put(message)
+
+    def confine(self, count: int | None) -> None:
+        """Keep all its threads to so many of this process's cores, where the system can."""
+        if sys.platform == "linux" and self._process.returncode is None:
+            cores = sorted(os.sched_getaffinity(0))[-(count or 0) :]
+            with suppress(OSError):
+                for thread in os.listdir(f"/proc/{self._process.pid}/task"):
+                    with suppress(ProcessLookupError):
+                        os.sched_setaffinity(int(thread), cores)
 
 
 def _read(process: "subprocess.Popen[bytes]", inbox: _Messages) -> None:

@@ -37,8 +37,10 @@ class Result:
     bound: "Number | None" = None
     """No solution is better than this."""
     stop: str
-    """finished, time_limit, interrupt, max_checks or max_generations; running in `on_improve`."""
+    """finished, time_limit, interrupt, or an option such as max_checks; running in `on_improve`."""
     method: str
+    found_by: str | None = None
+    """The part of the method that found the assignment, such as cbls or cpsat; or hint."""
     seed: int
     stats: dict[str, float] = field(default_factory=dict)
     curve: list[tuple[float, int, "Number"]] = field(default_factory=list)

@@ -61,6 +61,7 @@ class Run:
         self.stop = "running"
         self.proven = False  # a complete search has found that nothing is better than `best`
         self.best: Sequence[int] | None = None  # as codes
+        self.found_by: str | None = None  # the part of the method that it came from
         self.solutions_found = 0  # by a count, even one that is stopped
         self.hint: dict[int, int] = {}  # a code for some variables
         self.bound = -math.inf  # a solver's claim that no solution costs less
@@ -99,7 +100,7 @@ class Run:
         if len(self.hint) == len(self.model.variables_by_name) > 0:
             codes = [self.hint[x] for x in range(len(self.hint))]
             if (cost := self.checker.cost_of_solution(codes)) is not None:
-                self.offer_solution(codes, cost)
+                self.offer_solution(codes, cost, by="hint")
 
     @cached_property
     def optimises(self) -> bool:
@@ -136,24 +137,30 @@ class Run:
     def is_finished(self) -> bool:
         return self.proven or (self.is_feasible and self.least_cost == self._floor)
 
-    def offer(self, values: Ints, price: int) -> None:
+    def offer(self, values: Ints, price: int, by: str = "") -> None:
         """Keep a kernel's assignment if its price is the lowest so far."""
         violations, cost = divmod(int(price), self.network.hard_price)
         if self.score is None or (violations, cost) < self.score:
-            self._improve(self.network.codes(values), violations, cost)
+            self._improve(self.network.codes(values), violations, cost, by)
 
-    def offer_solution(self, codes: Sequence[int], cost: int | None = None) -> None:
+    def offer_solution(self, codes: Sequence[int], cost: int | None = None, by: str = "") -> None:
         """Keep an assignment that breaks no hard constraint, if it is the cheapest so far."""
         if cost is None:
             cost = self._cost(codes, self.checker.broken(codes)) if self.optimises else 0
         if self.score is None or (0, cost) < self.score:
-            self._improve(codes, 0, cost)
+            self._improve(codes, 0, cost, by)
+
+    def substitute(self, codes: Sequence[int]) -> None:
+        """Keep a solution that is no worse in place of the best."""
+        self.offer_solution(codes, by=self.found_by or "")
+        self.best = codes
 
     def _cost(self, codes: Sequence[int], violated: list[Constraint]) -> int:
         return sum(c.cost or 0 for c in violated) + self.checker.objective_cost(codes)
 
-    def _improve(self, codes: Sequence[int], violations: int, cost: int) -> None:
+    def _improve(self, codes: Sequence[int], violations: int, cost: int, by: str) -> None:
         self.checker.expect(codes, self.deadline)  # what is kept must be quick to check at the end
+        self.found_by = by or self._method.partition(":")[0]
         # One statement, so that Ctrl-C cannot come between an assignment and its score.
         self.best, self._curve = codes, [*self._curve, (self.deadline.elapsed, violations, cost)]
         if self.on_improve:
@@ -198,12 +205,7 @@ class Run:
             price = self._as_given(sum(constraint.cost or 0 for constraint in violated))
             if self.is_feasible:
                 status = Status.OPTIMAL if self.optimises and self.is_finished else Status.SAT
-        objective = bound = None
-        if self.optimises and status is not Status.UNSAT:
-            objective = self._as_objective(self.least_cost) if self.is_feasible else None
-            lowest = self.least_cost if self.is_finished else max(self._floor, self.bound)
-            is_whole = self._is_prepared or self.is_feasible
-            bound = self._as_objective(min(lowest, self.least_cost)) if is_whole else None
+        objective, bound = (None, None) if status is Status.UNSAT else self.standing()
         return Result(
             status=status,
             assignment=assignment,
@@ -213,10 +215,19 @@ class Run:
             bound=bound,
             stop=self.stop,
             method=self._method,
+            found_by=None if assignment is None else self.found_by,
             seed=self.seed,
             stats=stats,
             curve=[(at, broken, self._as_objective(cost)) for at, broken, cost in self._curve],
         )
+
+    def standing(self) -> "tuple[Number | None, Number | None]":
+        """The objective and the bound, in the user's terms."""
+        if not (self._is_prepared or self.is_feasible) or not self.optimises:
+            return None, None
+        lowest = self.least_cost if self.is_finished else max(self._floor, self.bound)
+        objective = self._as_objective(self.least_cost) if self.is_feasible else None
+        return objective, self._as_objective(min(lowest, self.least_cost))
 
     def _as_given(self, amount: int) -> Number:
         return as_given(amount, self.model.scale, self.model.number_type)  # type: ignore[no-any-return]

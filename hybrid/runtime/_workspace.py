@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from hybrid._deadline import Deadline
+from hybrid._errors import HybridError, TooLargeError
 from hybrid.engine.network._network import Network
 from hybrid.engine.propagators._factor_graph import FactorGraph
 from hybrid.model._model import Model
@@ -19,7 +20,7 @@ class Workspace:
 
     def __init__(self, model: Model, deadline: Deadline | None = None) -> None:
         self.model = model
-        self._deadline = deadline or Deadline()
+        self.deadline = deadline.child() if deadline else Deadline()  # of what it builds
         self._lock = threading.RLock()
         self._shared: dict[Hashable, Any] = {}
         self._idle: dict[Hashable, list[Any]] = defaultdict(list)
@@ -29,7 +30,7 @@ class Workspace:
 
     @property
     def network(self) -> Network:
-        return self.shared("network", lambda: Network(self.model, self._deadline))
+        return self.shared("network", lambda: Network(self.model, self.deadline))
 
     @property
     def factor_graph(self) -> FactorGraph:
@@ -40,7 +41,12 @@ class Workspace:
         if key not in self._shared:
             with self._lock:
                 if key not in self._shared:
-                    self._shared[key] = make()
+                    try:
+                        self._shared[key] = make()
+                    except HybridError as error:  # a decomposition can pass a limit too
+                        self._shared[key] = TooLargeError(error.args[0])
+        if isinstance(self._shared[key], TooLargeError):
+            raise TooLargeError(*self._shared[key].args)
         return self._shared[key]  # type: ignore[no-any-return]
 
     @contextmanager

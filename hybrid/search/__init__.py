@@ -11,18 +11,22 @@ if TYPE_CHECKING:
     from hybrid.search.evolution._ga import GA, SawingGA
     from hybrid.search.evolution._hpga import HPGA
     from hybrid.search.evolution._rsawea import RSAWEA
+    from hybrid.search.optimisation._methods import CBLS, LNS, BnB
     from hybrid.search.portfolio._auto import Auto
 
 __all__ = [
+    "CBLS",
     "CPSAT",
     "FC",
     "GA",
     "HPGA",
+    "LNS",
     "MAC",
     "RSAWEA",
     "SAW",
     "ULSA",
     "Auto",
+    "BnB",
     "Breakout",
     "SawingGA",
 ]

@@ -10,6 +10,7 @@ from hybrid.search.cpsat._method import CPSAT
 from hybrid.search.evolution._ga import GA, SawingGA
 from hybrid.search.evolution._hpga import HPGA
 from hybrid.search.evolution._rsawea import RSAWEA
+from hybrid.search.optimisation._methods import CBLS, LNS, BnB
 from hybrid.search.portfolio._auto import Auto
 
 _NAMED: dict[str, Method] = {
@@ -33,6 +34,9 @@ _NAMED: dict[str, Method] = {
     "hccsaw": SAW(climb=True, conflicts=True),
     "ulsa": ULSA(),
     "breakout": Breakout(),
+    "bnb": BnB(),
+    "lns": LNS(),
+    "cbls": CBLS(),
     "cpsat": CPSAT(),
     "coevo-cpsat": CPSAT(learn="coevolution"),
 }

@@ -61,6 +61,7 @@ def test_json_has_the_promised_fields(command, written):
         "bound",
         "stop",
         "method",
+        "found_by",
         "seed",
         "stats",
     }

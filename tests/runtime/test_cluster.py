@@ -86,11 +86,11 @@ def test_a_refutation_survives_a_killed_worker(client, monkeypatch):
 
 def test_a_lost_branch_is_searched_again(client, monkeypatch):
     from hybrid.runtime._cluster import Cluster
-    from hybrid.search.portfolio import _coordinator, _subsolvers
+    from hybrid.search.portfolio import _choice, _subsolvers
 
     monkeypatch.setattr(Cluster, "task_scale", 1)
     monkeypatch.setattr(_subsolvers.Restarts, "share", lambda _: 0)
-    monkeypatch.setattr(_coordinator, "_local_subsolvers", lambda _: [])
+    monkeypatch.setattr(_choice, "_local_subsolvers", lambda _: [])
     kill_a_worker_during(client, monkeypatch, "refute", skip=0)
     problem = generate.rb(40, 0.8, 2.78, 0.25, forced=True)
     assert hybrid.solve(problem, cluster=client.scheduler.address).status == "SAT"
@@ -138,3 +138,18 @@ def test_an_address_where_nothing_listens(command, tmp_path):
 def test_a_method_for_one_machine_says_so():
     with pytest.raises(hybrid.HybridError, match="mac runs on one machine"):
         hybrid.solve(generate.queens(4), "mac", cluster="unused")
+
+
+def test_the_workers_optimise(client, monkeypatch):
+    from families import FAMILIES
+
+    from hybrid.search.portfolio import _cpsat
+
+    monkeypatch.setattr(_cpsat, "OPTIMISING_DELAY", float("inf"))
+    problem = FAMILIES["project"](0)
+    result = hybrid.solve(problem, cluster=client.scheduler.address)
+    assert (result.status, result.objective) == (
+        "OPTIMAL",
+        hybrid.solve(problem, "cpsat").objective,
+    )
+    assert result.found_by in ("cbls", "bnb", "lns")

@@ -119,7 +119,7 @@ def test_a_signal_ends_the_command_with_its_best_solution(tmp_path, number):
 
 def cycle_of_less_thans():
     problem = hybrid.Problem()
-    x, y, z = problem.vars("x", 3, range(10**6))
+    x, y, z = problem.vars("x", 3, range(10**10))
     problem.add([x < y, y < z, z < x])
     return problem
 

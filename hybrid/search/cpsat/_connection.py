@@ -34,6 +34,9 @@ class _Thread:
     def kill(self) -> None:
         self.send(None)
 
+    def confine(self, count: int | None) -> None:
+        pass
+
 
 def _start() -> Child | _Thread:
     if can_start_python():
@@ -45,7 +48,7 @@ def _start() -> Child | _Thread:
 class Connection:
     def __init__(self) -> None:
         self._server = _start()
-        self.send = self._server.send
+        self.send, self.confine = self._server.send, self._server.confine
         self._expiry: threading.Timer | None = None
         self._serial = 0
         self._is_ready = self._is_busy = self._has_ended = False
@@ -64,25 +67,25 @@ class Connection:
         return cls()
 
     def request(self, *fields: Any, **named: Any) -> None:
-        """Start a solve. Late answers to earlier ones are dropped."""
+        """Start a solve. An earlier one is stopped, and its late answers are dropped."""
         self._serial += 1
         self._is_busy = True
         self.send(Request(self._serial, *fields, **named))
 
     def receive(self, seconds: float) -> Solution | Bound | Verdict | Ended | None:
-        try:
-            message = self._server.inbox.get(timeout=seconds)
-        except queue.Empty:
-            return None
-        if message == READY:
-            self._is_ready = True
-        elif isinstance(message, Ended):
-            self._has_ended, self._is_busy = True, False
-            return message
-        elif self._is_busy and message.serial == self._serial:
-            self._is_busy = not isinstance(message, Verdict)
-            return message  # type: ignore[no-any-return]
-        return self.receive(0)
+        while True:
+            try:
+                message, seconds = self._server.inbox.get(timeout=seconds), 0
+            except queue.Empty:
+                return None
+            if message == READY:
+                self._is_ready = True
+            elif isinstance(message, Ended):
+                self._has_ended, self._is_busy = True, False
+                return message
+            elif self._is_busy and message.serial == self._serial:
+                self._is_busy = not isinstance(message, Verdict)
+                return message  # type: ignore[no-any-return]
 
     def wait_until_ready(self) -> None:
         while not self._is_ready and not self._has_ended:
@@ -101,6 +104,7 @@ class Connection:
             self._server.kill()
         else:
             self._is_busy = False
+            self.confine(None)
             idle = _idle.setdefault(os.getpid(), [])
             self._expiry = threading.Timer(IDLE_SECONDS, self._expire, [idle])
             self._expiry.daemon = True

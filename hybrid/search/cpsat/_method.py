@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hybrid._errors import warn
+from hybrid._errors import HybridError, TooLargeError, warn
 from hybrid._options import option
 from hybrid.runtime._run import Run
 from hybrid.search._method import Informed
@@ -27,21 +27,32 @@ class CPSAT(Informed):
         connection.close()
 
     def search(self, run: Run) -> None:
-        from hybrid.search._branch_and_bound import branch_and_bound
         from hybrid.search.cpsat._session import Session, UnreliableError
 
         order: list[int] = []
         if (weights := self.learned_weights(run)) is not None:
-            degrees = run.network.scopes.totals(weights, len(run.network.sizes))
+            degrees = run.network.scopes.totals(weights, len(run.network.domains))
             order = np.argsort(-degrees, kind="stable").tolist()
         try:
             with Session(run, order, self.recheck) as session:
                 chosen = {"num_workers": self.threads} if self.threads else None
-                session.start(chosen or on_cores(run.workers, run.optimises))
+                session.start(chosen or on_cores(run, run.workers))
                 if run.workers > 1:  # with one, no clock may decide the run
                     session.start_again_when_narrowed()
                 session.wait()
         except UnreliableError as error:
             warn(f"going on without CP-SAT: {error}")
         if not run.is_finished:
-            branch_and_bound(run)
+            _without_cpsat(run)
+
+
+def _without_cpsat(run: Run) -> None:
+    """If the engine cannot take over, the best so far stands unproven."""
+    from hybrid.search.optimisation._methods import BnB
+
+    try:
+        BnB().search(run)
+    except TooLargeError as error:
+        if not run.is_feasible:
+            message = f"neither CP-SAT nor the engine can take this problem: {error.args[0]}"
+            raise HybridError(message) from None

@@ -120,11 +120,9 @@ def _precedence(term: Term) -> tuple[int, int, int] | None:
     atoms, constant = _terms.linear_form(_terms.difference(term))
     sign = 1 if term[0] in ("lt", "le") else -1
     gap = sign * constant + (term[0] in ("lt", "gt"))
-    match sorted((sign * factor, atom) for atom, factor in atoms.items() if _is_variable(atom)):
+    match sorted(
+        (sign * factor, atom) for atom, factor in atoms.items() if _terms.is_variable(atom)
+    ):
         case [(-1, (_, int(y))), (1, (_, int(x)))] if len(atoms) == 2 and gap > 0:
             return x, y, gap
     return None
-
-
-def _is_variable(term: Term) -> bool:
-    return isinstance(term, tuple) and term[0] == "var"

@@ -4,6 +4,8 @@ import gc
 import queue
 import signal
 import sys
+import threading
+import time
 from collections.abc import Callable
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
@@ -24,15 +26,23 @@ class Server:
         self._model: FlatModel | None = None
         self._encoding: Encoding | None = None
         self._solver: Any = None
+        self._latest = 0  # request's serial
 
     def on_message(self, message: FlatModel | Request | str | None) -> None:
         """Called in another thread than `serve`. None ends that."""
         if message in (STOP, None):
             self._deadline.cancel()
             self._deadline = Deadline()
-            if solver := self._solver:
-                solver.stop()
+        elif isinstance(message, Request):
+            self._latest = message.serial
+        if solver := self._solver:
+            threading.Thread(target=self._stop, args=(solver,), daemon=True).start()
         self._waiting.put((message, self._deadline))
+
+    def _stop(self, solver: Any) -> None:
+        while self._solver is solver:  # it does not hear of this until it has begun
+            solver.stop()
+            time.sleep(0.005)
 
     def serve(self, send: Callable[[object], None]) -> None:
         send(READY)
@@ -63,7 +73,7 @@ class Server:
         self._solver = solver = Solver(self._encoding, request, send)
         try:
             deadline.check()
-            return solver.solve()
+            return solver.solve() if request.serial == self._latest else Verdict(request.serial)
         finally:
             self._solver = None
 

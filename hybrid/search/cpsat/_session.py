@@ -5,7 +5,7 @@ presolve, has failed to refute it. After a false answer or a crash, presolve sta
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 from hybrid._errors import HybridError, warn
@@ -32,6 +32,8 @@ class UnreliableError(CpsatError):
 class Session:
     """One model, solved once or again and again, while the caller gets on with other work."""
 
+    name = "cpsat"
+
     def __init__(
         self, run: Run, order: Sequence[int] = (), recheck: bool = True, for_cores: bool = False
     ) -> None:
@@ -45,7 +47,15 @@ class Session:
         self._presolves = True
         self._claim: float | None = None  # the bound that is being looked at again
         self._recheck_ends = math.inf
+        self.is_repairing = False
         self.is_running = False
+        # Of the latest request:
+        self.least_cost = math.inf
+        self.has_answered = self.has_finished = False
+
+    @property
+    def is_rechecking(self) -> bool:
+        return self._claim is not None
 
     def __enter__(self) -> Self:
         return self
@@ -56,31 +66,56 @@ class Session:
     def start(self, parameters: dict[str, Any]) -> None:
         """Set it going, with the run's best assignment or else the user's as a hint."""
         run = self._run
+        self._parameters, self.is_repairing = parameters, False
+        hint = dict(enumerate(run.best or ())) if run.is_feasible or not run.hint else run.hint
+        self._request(parameters, hint, run.least_cost + 1)
+
+    def start_again_when_narrowed(self) -> None:
+        """Once a stalled maximum leaves wide variables few values, presolve gives them Booleans."""
+        run, objective = self._run, self._run.model.objective
+        few = objective.narrowing_cost() if objective else None
+        while few is not None and self.is_running and not self.is_rechecking:
+            cost = run.least_cost
+            self.wait(_STALL_SECONDS, stops=False)
+            if (
+                self.is_running
+                and not self.is_rechecking
+                and cost == run.least_cost
+                and cost <= few
+            ):
+                self.start(self._parameters)
+                return
+
+    def repair(self, parameters: dict[str, Any], fixed: Mapping[int, int]) -> None:
+        """Look for a better solution that has these codes. That proves nothing."""
+        self.is_repairing = True
+        fixing = {"fix_variables_to_their_hinted_value": True}
+        self._request(parameters | fixing, fixed, self._run.least_cost)
+
+    def _request(self, parameters: dict[str, Any], hint: Mapping[int, int], below: float) -> None:
+        run = self._run
         if self._connection is None:
             self._connection = Connection.open()
             self._connection.send(
                 FlatModel.of(run.model, run.deadline, self._order, self._for_cores)
             )
-        self._parameters = {"random_seed": run.seed % 2**31} | parameters
+        parameters = {"random_seed": run.seed % 2**31} | parameters
         if not self._presolves:
-            self._parameters["cp_model_presolve"] = False
-        is_better = run.is_feasible or not run.hint
-        hint = dict(enumerate(run.best or ())) if is_better else run.hint
-        below = int(run.least_cost) + 1 if run.is_feasible else None
-        self._connection.request(self._parameters, hint, below)
+            parameters["cp_model_presolve"] = False
+        self._connection.request(parameters, hint, None if math.isinf(below) else int(below))
+        self.least_cost, self.has_answered, self.has_finished = math.inf, False, False
         self.is_running = True
 
-    def start_again_when_narrowed(self) -> None:
-        """Once a stalled maximum leaves wide variables few values, presolve gives them Booleans."""
-        run, objective = self._run, self._run.model.objective
-        few = objective and objective.narrowing_cost()
-        while few is not None and self.is_running and self._claim is None:
-            cost = run.least_cost
-            self.wait(_STALL_SECONDS, stops=False)
-            if self.is_running and self._claim is None and cost == run.least_cost <= few:
-                self.stop()
-                self.start(self._parameters)
-                return
+    def confine(self, cores: int | None) -> None:
+        if self._connection:
+            self._connection.confine(cores)
+
+    def take_bound(self) -> None:
+        """Its bound is a proof too, once another search has a solution that meets it."""
+        run = self._run
+        can_look = self._connection and not self.is_rechecking  # a new process would not be in time
+        if can_look and run.least_cost <= run.bound and run.least_cost < self.least_cost:
+            self._take_claim(run.bound)
 
     def stop(self) -> None:
         connection, is_rechecking = self._connection, self._claim is not None
@@ -97,7 +132,8 @@ class Session:
             match self._connection.receive(seconds):
                 case Solution(codes=codes):
                     self._take(codes)
-                case Bound(cost=cost) if self._claim is None:
+                case Bound(cost=cost) if not (self.is_rechecking or self.is_repairing):
+                    self.has_answered = True
                     self._run.bound = max(self._run.bound, cost)
                 case Verdict() as verdict:
                     self._conclude(verdict)
@@ -122,7 +158,8 @@ class Session:
         if (cost := self._run.checker.cost_of_solution(codes)) is None:
             self._fail("gave an assignment that is no solution")
         else:
-            self._run.offer_solution(codes, cost)
+            self.least_cost, self.has_answered = min(self.least_cost, cost), True
+            self._run.offer_solution(codes, cost, by=self.name)
 
     def _conclude(self, verdict: Verdict) -> None:
         run, bound = self._run, verdict.bound
@@ -136,10 +173,15 @@ class Session:
             self._end_recheck()
             return
         run.count("nodes", verdict.branches)
-        self.core = verdict.core
-        if bound is None or run.is_finished:
+        self.core, self.has_finished = verdict.core, bound is not None
+        if bound is None or run.is_finished or self.is_repairing:
             self.is_running = False
-        elif bound < run.least_cost:
+        else:
+            self._take_claim(bound)
+
+    def _take_claim(self, bound: float) -> None:
+        run = self._run
+        if bound < run.least_cost:
             self._fail("gave a wrong cost for its solution")
         elif bound > run.least_cost:
             self._refuted()
@@ -149,16 +191,14 @@ class Session:
             run.proven, self.is_running = True, False
 
     def _start_recheck(self, bound: float) -> None:
-        assert self._connection
         deadline = self._run.deadline
         seconds = max(_LEAST_RECHECK_SECONDS, RECHECK_SHARE * deadline.elapsed)
-        self._claim = bound
+        self._claim, self.is_repairing = bound, False
         self._recheck_ends = deadline.elapsed + min(
             seconds + _RECHECK_OVERRUN_SECONDS, deadline.remaining / 2
         )
         look = {"cp_model_presolve": False, "max_time_in_seconds": seconds}
-        below = None if math.isinf(bound) else int(bound)
-        self._connection.request(self._parameters | look, below=below)
+        self._request(self._parameters | look, {}, bound)
 
     def _is_recheck_overdue(self) -> bool:
         return self._run.deadline.elapsed > self._recheck_ends

@@ -1,60 +1,72 @@
 """The default method: tree search, local search and CP-SAT, sharing cores and what they learn."""
 
+import math
+from contextlib import suppress
 from dataclasses import dataclass
 
-from hybrid._errors import TooLargeError
+from hybrid._deadline import Expired
+from hybrid._errors import HybridError, TooLargeError
 from hybrid._options import option
 from hybrid.learn._learner import LearnerLike
 from hybrid.learn._registry import as_learner
-from hybrid.model._formula import Formula
-from hybrid.model._terms import kind_of, parts
-from hybrid.model.constraints._all_different import AllDifferent
-from hybrid.model.constraints._increasing import Increasing
-from hybrid.model.constraints._table import Table
 from hybrid.runtime._run import Run
 from hybrid.search._method import Informed
 from hybrid.search.cpsat._method import CPSAT
 from hybrid.search.portfolio import _tasks
 
+_REPAIR_SHARE = 0.1  # of the time limit, which is kept for getting near the hint
+_REPAIR_SECONDS = 2  # that this may take, beyond the time that the search took
+
 
 @dataclass(frozen=True, kw_only=True)
 class Auto(Informed):
-    """MAC, local search and CP-SAT in cooperation, after a short learning phase."""
+    """MAC, local search, neighbourhood search and CP-SAT in cooperation."""
 
     learn: LearnerLike | None = "saw"
     exchange: bool = option(True)  # whether local search's weights and values guide MAC
     recheck: bool = option(True)  # whether a proof of CP-SAT's gets a second look
+    repair: bool = option(True)  # whether to end with few changes to a hint
     _takes_cluster = True
 
     def warm_up(self) -> None:
         CPSAT().warm_up()
 
     def search(self, run: Run) -> None:
-        if not _suits_engine(run):
-            CPSAT(recheck=self.recheck).search(run)
+        if not (self.repair and run.hint):
+            self._search(run)
             return
-        try:
-            if run.cluster is None:
-                _tasks.probe(run.deadline, run.workspace, _tasks.FIRST_SLICE, run.hint).report_to(
-                    run
-                )
-            if not run.is_finished:
-                self._share_cores(run)
-        except TooLargeError:
-            CPSAT(recheck=self.recheck).search(run)
+        self._search(run, run.deadline.elapsed + (1 - _REPAIR_SHARE) * run.deadline.remaining)
+        if run.best and run.is_feasible and any(run.best[x] != a for x, a in run.hint.items()):
+            with suppress(HybridError):  # the problem of getting nearer is too large
+                self._get_nearer(run)
 
-    def _share_cores(self, run: Run) -> None:
+    def _search(self, run: Run, ends: float = math.inf) -> None:
+        if run.cluster is None and _tasks.seeks_first(run.workspace, run.optimises):
+            with suppress(TooLargeError):
+                first = _tasks.probe(run.deadline, run.workspace, _tasks.FIRST_SLICE, run.hint)
+                first.report_to(run, "mac")
+        if run.is_finished:
+            return
         from hybrid.search.cpsat._session import Session
         from hybrid.search.portfolio._coordinator import Coordinator
+        from hybrid.search.portfolio._subsolvers import Blackboard
 
         learner = None if self.learn is None else as_learner(self.learn)
         with run.pool() as pool, Session(run, recheck=self.recheck) as cpsat:
-            Coordinator(run, pool, cpsat, learner, self.exchange).solve()
+            try:
+                Coordinator(Blackboard(run, self.exchange, ends), pool, cpsat, learner).solve()
+            finally:
+                run.workspace.deadline.cancel()  # or the pool would wait for what a task builds
 
+    def _get_nearer(self, run: Run) -> None:
+        from hybrid.search.portfolio._nearness import nearer
 
-def _suits_engine(run: Run) -> bool:
-    """The engine knows no objective, and has only weak decompositions of most kinds."""
-    relations = {c.relation for c in run.deadline.paced(run.model.constraints)}
-    terms = (each.term for each in relations if isinstance(each, Formula) and each.has_kinds)
-    kinds = {kind_of(part) for term in terms for part in parts(term)}
-    return not run.model.objective and kinds <= {None, AllDifferent, Increasing, Table}
+        deadline = run.deadline.child(_REPAIR_SECONDS + run.deadline.elapsed)
+        trial = Run(nearer(run), deadline, seed=run.seed, workers=run.workers, cluster=run.cluster)
+        trial.hint = dict(enumerate(run.best or ()))
+        trial.prepare()
+        trial.hint = run.hint
+        with suppress(Expired):
+            self._search(trial)
+        assert trial.best
+        run.substitute(trial.best)

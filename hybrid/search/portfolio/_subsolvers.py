@@ -16,6 +16,7 @@ from hybrid.learn._learner import Learner
 from hybrid.runtime._pool import Pool
 from hybrid.runtime._run import Run
 from hybrid.search._local import LocalMethod
+from hybrid.search.optimisation._improver import Improver, Incumbent
 from hybrid.search.portfolio import _tasks
 from hybrid.search.portfolio._tasks import TaskResult
 
@@ -28,7 +29,11 @@ class Blackboard:
 
     run: Run
     exchange: bool
-    is_random: bool  # tables with no pattern: clause learning and restarts do little for them
+    ends: float = math.inf  # the time by which a solution will have to do
+    is_random: bool = False  # tables with no pattern, for which learning and restarts do little
+    is_propositional: bool = False  # only edges and nogoods, and nothing to optimise
+    has_subsolvers: bool = True  # that have something to do
+    improved_at: float = 0  # the time when one of them last found a better solution
     weights: dict[str, Weights] = field(default_factory=dict)  # by where they come from
     guide: Ints | None = None  # the best assignment
     tried: float = 0  # work spent on everything but the shared tree
@@ -44,10 +49,11 @@ class Blackboard:
         part = min(1 / 4, (1 + self.tree_left / (8 * SECOND)) / 25)
         return self.tried > part * self.tree_left
 
-    def advice(self) -> Weights | None:
+    def advice(self, but: str = "") -> Weights | None:
         """The weights from each source, counting alike, and together summing to 1."""
         # Cubed, so that a few hard constraints outweigh the many that are merely awkward.
-        cubed = (w**3 for name, w in self.weights.items() if self.exchange or name == Learning.name)
+        names = self.weights.keys() - {but} if self.exchange else {Learning.name}
+        cubed = (weights**3 for name, weights in self.weights.items() if name in names)
         parts = [weights / weights.sum() for weights in cubed if weights.any()]
         return np.mean(parts, axis=0) if parts else None
 
@@ -55,12 +61,15 @@ class Blackboard:
 class Subsolver:
     name: str
     most: float = 1  # of its tasks at once
+    is_complete = False
 
     def __init__(self, blackboard: Blackboard, delay: float = 0) -> None:
         """`delay` is about the work that it takes to set up, which others get to do first."""
         self.blackboard = blackboard
         self.spent = 0
         self.running = 0
+        self.gained_at = 0  # what it had spent when it last found a better solution
+        self.is_retired = False
         self.began, self.latest = delay, 0  # its latest task's place in time, and its work
 
     def turn(self) -> float:
@@ -72,7 +81,7 @@ class Subsolver:
         raise NotImplementedError
 
     def is_ready(self) -> bool:
-        return self.running < self.most and self.share() > 0
+        return self.running < self.most and not self.is_retired and self.share() > 0
 
     def task(self, work: int) -> tuple[Any, ...]:
         """The function to call, and its arguments after the workspace."""
@@ -98,7 +107,8 @@ class Learning(Subsolver):
 
 
 class Restarts(Subsolver):
-    name = "restarts"
+    name = "mac"
+    is_complete = True
     _informed = 0  # work given to it since the learner finished
 
     def _has_fresh_weights(self) -> bool:
@@ -127,7 +137,8 @@ class Restarts(Subsolver):
 class Tree(Subsolver):
     """One tree without restarts, split over as many workers as ask for a branch."""
 
-    name = "tree"
+    name = "mac"
+    is_complete = True
     most = math.inf
 
     def __init__(self, blackboard: Blackboard, pool: Pool) -> None:
@@ -191,3 +202,32 @@ class LocalSubsolver(Subsolver):
         assert result.best
         if result.best[1] < self._best:
             self._best, self._improved_at = result.best[1], self.spent
+
+
+class Improving(Subsolver):
+    """One of the searches for better solutions. Its share fades once it finds none."""
+
+    def __init__(
+        self, blackboard: Blackboard, kind: type[Improver], delay: float, waits: bool = False
+    ) -> None:
+        """One that `waits` starts from another's solution."""
+        super().__init__(blackboard, delay)
+        self.name, self._kind, self._waits = kind.name, kind, waits
+        self.is_complete = kind.is_complete
+        self.most = 1 if self.is_complete else math.inf
+
+    def share(self) -> float:
+        run, grace = self.blackboard.run, 0.05 * SECOND
+        if not run.is_feasible:
+            return float(not self._waits)
+        freshness = (self.gained_at + grace) / (self.spent + grace)
+        return 0.25 + 0.75 * (run.found_by == self.name) + 2 * freshness
+
+    def task(self, work: int) -> tuple[Any, ...]:
+        blackboard, run = self.blackboard, self.blackboard.run
+        advice = blackboard.advice(but=self.name)
+        return _tasks.improve, work, self._kind, run.new_seed(), run.hint, Incumbent.of(run), advice
+
+    def take(self, result: TaskResult, task: tuple[Any, ...]) -> None:
+        super().take(result, task)
+        self.is_retired |= result.is_over

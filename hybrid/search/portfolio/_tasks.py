@@ -1,52 +1,98 @@
 """The tasks that `auto` hands out. Each borrows a search where it runs, for a slice."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import wraps
 from itertools import count
+from typing import ParamSpec
 
 import numpy as np
 
 from hybrid._deadline import Deadline
-from hybrid.engine._arrays import SLICE, Ints, Weights
+from hybrid._errors import TooLargeError
+from hybrid.engine._arrays import SLICE, Ints, Longs, Weights
 from hybrid.engine.local._breakout import Breakout
 from hybrid.engine.propagators._factor_graph import FactorGraph
 from hybrid.engine.tree._branches import Branch
 from hybrid.engine.tree._ordering import Degree
 from hybrid.engine.tree._search import TreeSearch
-from hybrid.engine.tree._setup import Pause, tree_search
+from hybrid.engine.tree._setup import NO_LIMIT, Pause, tree_search
 from hybrid.engine.tree._structure import cliques, interchangeable_values, looks_random
 from hybrid.learn._learner import Learner
+from hybrid.model._formula import Formula
+from hybrid.model._terms import kind_of, parts
+from hybrid.model.constraints._all_different import AllDifferent
+from hybrid.model.constraints._increasing import Increasing
+from hybrid.model.constraints._table import Table
 from hybrid.runtime._run import Run
 from hybrid.runtime._workspace import Workspace
 from hybrid.search._local import LocalMethod
+from hybrid.search.optimisation._improver import Improver, Incumbent
 
+_P = ParamSpec("_P")
 FIRST_SLICE = 3_000_000
 FIRST_CUTOFF = 50  # failures
 GROWTH = 1.1
 _LONGEST_PROBE = 100  # slices
 _LONGEST_SET_UP = 5 * SLICE
-_NO_LIMIT = 1 << 62
+_LONGEST_EVALUATED = 16  # variables in a formula
 
 
 @dataclass
 class TaskResult:
     """What a task has to tell."""
 
-    solution: Ints | None = None  # of the hard constraints
+    solution: Longs | None = None  # of the hard constraints
+    improved: Incumbent | None = None
     best: tuple[Ints, int] | None = None  # an assignment, and its price
-    refuted: bool = False
+    refuted: bool = False  # there is no solution, or none better than those so far
+    is_over: bool = False  # the search has nothing more to try
+    refusal: str = ""  # why it cannot take the problem
     unused: int = 0  # of the work that it was given
     rest: Branch | None = None  # what is left of the branch that it was given
     weights: Weights | None = None  # of the user's constraints
     counts: dict[str, float] = field(default_factory=dict)
 
-    def report_to(self, run: Run) -> None:
+    def report_to(self, run: Run, finder: str) -> None:
         for name, amount in self.counts.items():
             run.count(name, amount)
         if self.solution is not None:
-            run.offer_solution(run.network.codes(self.solution))
+            run.offer_solution(run.network.codes(self.solution), by=finder)
+        if self.improved:
+            run.offer_solution(*self.improved, by=finder)
         if self.best is not None:
-            run.offer(*self.best)
+            run.offer(*self.best, by=finder)
         run.proven |= self.refuted
+
+
+def _may_refuse(task: Callable[_P, TaskResult]) -> Callable[_P, TaskResult]:
+    @wraps(task)
+    def attempt(*arguments: _P.args, **named: _P.kwargs) -> TaskResult:
+        try:
+            return task(*arguments, **named)
+        except TooLargeError as error:
+            return TaskResult(refusal=error.args[0])
+
+    return attempt
+
+
+def suits_evaluator(workspace: Workspace) -> bool:
+    """It has no objective, takes a constraint as a whole, and knows most kinds only decomposed."""
+
+    def suits() -> bool:
+        constraints = workspace.deadline.paced(workspace.model.constraints)
+        shapes = {(c.relation, len(c.scope)) for c in constraints}
+        formulas = [(each, arity) for each, arity in shapes if isinstance(each, Formula)]
+        kinds = {kind_of(p) for each, _ in formulas if each.has_kinds for p in parts(each.term)}
+        are_short = all(arity <= _LONGEST_EVALUATED for _, arity in formulas)
+        return are_short and kinds <= {None, AllDifferent, Increasing, Table}
+
+    return not workspace.model.objective and workspace.shared("suits_evaluator", suits)
+
+
+def seeks_first(workspace: Workspace, optimises: bool) -> bool:
+    """Whether MAC goes after a first solution on the hard constraints alone."""
+    return not optimises or suits_evaluator(workspace)
 
 
 def is_random(workspace: Workspace) -> bool:
@@ -135,7 +181,8 @@ def probe(deadline: Deadline, workspace: Workspace, work: int, hint: dict[int, i
     if hint:
         state.search.prefer(workspace.network.values_of(hint))
     # A large problem may be easy too: a search that hardly fails is left to get to the bottom.
-    for _ in range(_LONGEST_PROBE):
+    # With wide constraints that can take long, and local search is often quicker.
+    for _ in range(1 + _LONGEST_PROBE // (30 if workspace.factor_graph.propagators else 1)):
         result = state.advance(deadline, work, None, None)
         if result.solution is not None or result.refuted or state.search.failures > FIRST_CUTOFF:
             break
@@ -143,6 +190,7 @@ def probe(deadline: Deadline, workspace: Workspace, work: int, hint: dict[int, i
     return result
 
 
+@_may_refuse
 def restart(
     deadline: Deadline, workspace: Workspace, work: int, advice: Weights | None, guide: Ints | None
 ) -> TaskResult:
@@ -167,7 +215,7 @@ class _Refuting:
         end = search.domains.work + work
         overrun = 0
         if pause == Pause.CUT_OFF:
-            search.node_limit = _NO_LIMIT
+            search.node_limit = NO_LIMIT
             pause = _slices(search, deadline, end)
         elif pause == Pause.OUT_OF_WORK:  # the others get their turn, and the next try is longer
             overrun, self._patience = self._patience, 2 * self._patience
@@ -177,6 +225,7 @@ class _Refuting:
         return result
 
 
+@_may_refuse
 def refute(deadline: Deadline, workspace: Workspace, work: int, branch: Branch) -> TaskResult:
     """Search one branch of the shared tree. With no `rest` and no solution, it holds none."""
     with workspace.borrowed(
@@ -185,6 +234,7 @@ def refute(deadline: Deadline, workspace: Workspace, work: int, branch: Branch) 
         return state.advance(deadline, work, branch)
 
 
+@_may_refuse
 def search_locally(
     deadline: Deadline, workspace: Workspace, work: int, method: LocalMethod, seed: int
 ) -> TaskResult:
@@ -198,6 +248,29 @@ def search_locally(
         return TaskResult(best=best, weights=weights, counts={"steps": search.steps - steps})
 
 
+@_may_refuse
+def improve(
+    deadline: Deadline,
+    workspace: Workspace,
+    work: int,
+    kind: type[Improver],
+    seed: int,
+    hint: Mapping[int, int],
+    known: Incumbent | None,
+    advice: Weights | None,
+) -> TaskResult:
+    with workspace.borrowed(kind.name, lambda: kind(workspace, seed, hint)) as search:
+        before, search.advice = search.counts, advice
+        return TaskResult(
+            improved=search.advance(deadline, work, known),
+            refuted=search.has_proof,
+            is_over=search.is_over,
+            weights=search.weights,
+            counts={name: amount - before[name] for name, amount in search.counts.items()},
+        )
+
+
+@_may_refuse
 def learn(deadline: Deadline, workspace: Workspace, learner: Learner, seed: int) -> TaskResult:
     run = Run(workspace.model, deadline, seed=seed, workers=1)
     run.workspace = workspace

@@ -8,6 +8,9 @@ import pytest
 from oracles import Case
 
 import hybrid
+from hybrid._deadline import Deadline
+from hybrid.model._problem import model_of
+from hybrid.runtime._run import Run
 from hybrid.search.cpsat import _portfolio, _tables
 from hybrid.search.cpsat._diagram import diagram_of
 
@@ -56,6 +59,10 @@ def test_a_colouring_whose_highest_colour_is_to_be_least(colours):
 
 
 def test_only_all_the_cores_of_a_small_machine_are_oversubscribed(monkeypatch):
+    run = Run(model_of(hybrid.generate.queens(4).softened()), Deadline())
     for machine, given, threads in [(2, 2, 3), (2, 1, 1), (4, 2, 2), (16, 16, 16)]:
         monkeypatch.setattr(_portfolio, "available_cores", lambda cores=machine: cores)
-        assert _portfolio.on_cores(given, True)["num_workers"] == threads
+        parameters = _portfolio.on_cores(run, given, may_interleave=True)
+        assert parameters["num_workers"] == threads
+        assert parameters.get("interleave_search", False) == (given < machine)
+        assert ("core" in parameters.get("subsolvers", ())) == (given < 16)

@@ -4,17 +4,12 @@ import os
 import signal
 
 import pytest
-from oracles import mixed_case
 
 import hybrid
-from hybrid._deadline import Deadline
-from hybrid.model._problem import model_of
 from hybrid.runtime import _process
-from hybrid.runtime._run import Run
-from hybrid.search._branch_and_bound import branch_and_bound
 from hybrid.search.cpsat import _encoding, _server
 from hybrid.search.cpsat._messages import Solution, Verdict
-from hybrid.search.portfolio import _coordinator
+from hybrid.search.portfolio import _choice, _cpsat
 
 
 def distance():
@@ -97,7 +92,9 @@ def lying(cpsat_in_thread, monkeypatch):
             return Verdict(request.serial, bound)
 
         monkeypatch.setattr(_server.Server, "_solve", solve)
-        monkeypatch.setattr(_coordinator, "_local_subsolvers", lambda _: [])
+        monkeypatch.setattr(_cpsat, "OPTIMISING_DELAY", 0)
+        monkeypatch.setattr(_choice, "_local_subsolvers", lambda _: [])
+        monkeypatch.setattr(_choice, "_SET_UP", 10**9)
 
     return install
 
@@ -147,10 +144,3 @@ def test_values_that_cannot_be_pickled():
     x, y = p.vars("f", 2, [first, second])
     p.add([x != y, x != first])
     assert hybrid.solve(p, "cpsat")[x, y] == [second, first]
-
-
-def test_branch_and_bound_agrees_with_brute_force():
-    for seed in range(150):
-        case = mixed_case(seed, soft=True)
-        branch_and_bound(run := Run(model_of(case.problem), Deadline()))
-        case.assert_decided(run.result())

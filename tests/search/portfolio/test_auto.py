@@ -7,7 +7,7 @@ from oracles import binary_case, mixed_case
 import hybrid
 from hybrid import generate
 from hybrid.search.cpsat._server import Server
-from hybrid.search.portfolio import _coordinator, _tasks
+from hybrid.search.portfolio import _choice, _coordinator, _cpsat, _tasks
 
 
 @pytest.fixture
@@ -31,8 +31,8 @@ def test_it_agrees_with_brute_force(hurried, workers):
 def test_each_complete_engine_agrees_with_mac_at_the_threshold(
     hurried, monkeypatch, workers, left_out
 ):
-    monkeypatch.setattr(getattr(_coordinator, left_out), "share", lambda _: 0)
-    monkeypatch.setattr(_coordinator, "_local_subsolvers", lambda _: [])
+    monkeypatch.setattr(getattr(_choice, left_out), "share", lambda _: 0)
+    monkeypatch.setattr(_choice, "_local_subsolvers", lambda _: [])
     statuses = []
     for seed in range(25):
         problem = generate.model_b(16, 8, 0.7, 0.31, seed=seed)
@@ -50,7 +50,7 @@ def test_each_complete_engine_agrees_with_mac_at_the_threshold(
     ],
 )
 def test_one_worker_repeats_itself_through_every_phase(problem, at_work, monkeypatch):
-    monkeypatch.setattr(_coordinator, "CPSAT_DELAY", 20_000_000)
+    monkeypatch.setattr(_cpsat, "DELAY", 20_000_000)
     monkeypatch.setattr(_tasks, "FIRST_SLICE", 100_000)
     monkeypatch.setattr(_tasks, "_LONGEST_PROBE", 1)
     first, second = (hybrid.solve(problem, seed=7, workers=1) for _ in range(2))
@@ -70,14 +70,15 @@ def test_an_easy_problem_imports_nothing_slow():
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
 
 
-def test_a_huge_range_goes_to_cpsat_and_is_refused_by_mac():
+def test_a_huge_range_is_refused_only_by_those_that_spell_it_out():
     problem = hybrid.Problem()
     x, y = problem.var("x", range(2_000_000_001)), problem.var("y", range(0, 10**12, 7))
     problem.add([3 * x + 1 == y, x > 1_999_999_990])
-    result = hybrid.solve(problem)
-    assert 3 * result[x] + 1 == result[y]
+    for method in ("auto", "mac"):
+        result = hybrid.solve(problem, method)
+        assert 3 * result[x] + 1 == result[y]
     with pytest.raises(hybrid.HybridError, match="use method 'auto' or 'cpsat'"):
-        hybrid.solve(problem, "mac")
+        hybrid.solve(problem, "fc")
 
 
 def test_a_failed_engine_is_an_error(monkeypatch):
@@ -91,7 +92,7 @@ def test_it_goes_on_if_cpsat_refuses_the_model(monkeypatch, workers, cpsat_in_th
     def refuse(*_):
         raise hybrid.HybridError("no")
 
-    monkeypatch.setattr(_coordinator, "CPSAT_DELAY", 0)
+    monkeypatch.setattr(_cpsat, "DELAY", 0)
     monkeypatch.setattr(Server, "_solve", refuse)
     with pytest.warns(hybrid.HybridWarning, match="going on without CP-SAT: no"):
         assert (

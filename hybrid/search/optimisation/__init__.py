@@ -1,0 +1,1 @@
+"""Private: the engine's own searches for ever better solutions."""

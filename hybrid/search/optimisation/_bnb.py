@@ -1,0 +1,145 @@
+"""Branch and bound: MAC with restarts and nogoods, which tries the best solution's values first."""
+
+from collections.abc import Generator, Iterator, Mapping
+from itertools import count
+
+import numpy as np
+
+from hybrid.engine._arrays import Longs, Weights
+from hybrid.engine.tree._chronological import Chronological
+from hybrid.engine.tree._ordering import Degree
+from hybrid.engine.tree._setup import NO_LIMIT, Pause, tree_search
+from hybrid.runtime._workspace import Workspace
+from hybrid.search.optimisation._improver import STEP, Improver, Incumbent
+from hybrid.search.optimisation._structure import priced_graph
+
+FIRST_CUTOFF = 50  # failures
+_GROWTH = 1.1
+_FRESH_PERIOD = 8  # restarts, of which one leaves the best solution aside
+_RESTART_WORK = 20_000  # that Python takes
+_NOTHING = np.empty(0, np.int64)
+
+
+class BranchAndBound(Improver):
+    name = "bnb"
+    is_complete = True
+
+    def __init__(self, workspace: Workspace, seed: int, hint: Mapping[int, int]) -> None:
+        super().__init__(workspace, seed, hint)
+        self._graph = graph = priced_graph(workspace)
+        assert graph.cost
+        self._cost, self._tree = graph.cost.variable, tree_search(graph)
+        self._tree.last_conflict = True
+        assert isinstance(self._tree.ordering, Degree)
+        self._by_weight, starts = self._tree.ordering, np.flatnonzero(graph.is_start).tolist()
+        self._by_time = Chronological(self._tree.domains, starts, self._by_weight)
+        self._cheapest = np.full(len(graph.sizes), -1, np.int64)
+        for x, code in {**graph.cost.cheapest, **hint}.items():
+            self._cheapest[x] = graph.domains[x].index(code) or 0
+        self._values = self._cheapest  # of the latest solution, helpers included
+        self._latest: Incumbent | None = None
+        self._overhead = self._restarts = 0
+
+    @property
+    def work(self) -> int:
+        return self._tree.domains.work + self._overhead
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return {"nodes": self._tree.nodes, "restarts": self._restarts}
+
+    @property
+    def weights(self) -> Weights:
+        return self._graph.per_constraint(self._tree.wipeouts)
+
+    def _search(self) -> Iterator[None]:
+        yield from self._with_restarts(until_feasible=False)
+
+    def _with_restarts(self, until_feasible: bool) -> Iterator[None]:
+        tree, cutoff = self._tree, float(FIRST_CUTOFF)
+        while not (until_feasible and self.best):
+            if self.best:
+                yield from self._adopt()
+                tree.cap(self._cost, self.best.cost - 1)
+            self._take_advice()
+            self._steer(self._restarts)
+            self._restarts += 1
+            pause = yield from self._run(round(cutoff))
+            if pause == Pause.EXHAUSTED:
+                self.has_proof = True
+                return
+            tree.restart_with_nogoods()
+            cutoff = FIRST_CUTOFF if pause == Pause.SOLUTION else _GROWTH * cutoff
+            if pause == Pause.SOLUTION and not until_feasible:
+                yield from self._descend()
+
+    def _steer(self, restart: int) -> None:
+        self._tree.ordering = self._by_weight
+        if not restart % _FRESH_PERIOD:
+            self._tree.ordering = self._by_time
+            self._tree.prefer(self._cheapest)
+        elif restart % 2:
+            self._tree.prefer(self._values)
+        else:
+            self._tree.prefer(self._guide())
+
+    def _guide(self) -> Longs:
+        """The latest solution, with times as early as can be."""
+        is_time = self._graph.is_interval | self._graph.is_start
+        return np.where(is_time, self._cheapest, self._values)
+
+    def _take_advice(self) -> None:
+        """It sums to 1, and counts as much as all that this search has seen."""
+        if self.advice is not None:
+            own = 1.0 + self._tree.wipeouts
+            self._by_weight.reweigh(own + own.sum() * self._graph.per_factor(self.advice))
+            self.advice = None
+
+    def _descend(self) -> Iterator[None]:
+        """Ask for ever larger gains while they come easily, so that the cost does not creep."""
+        for gain in (2**k for k in count(1)):
+            assert self.best
+            yield from self._assume(_NOTHING, _NOTHING, self.best.cost - gain)
+            self._tree.prefer(self._guide())
+            pause = yield from self._run(FIRST_CUTOFF)
+            self._tree.restart()
+            if pause != Pause.SOLUTION:
+                return
+
+    def _adopt(self) -> Iterator[None]:
+        """Find the helpers' values in a solution that came from elsewhere."""
+        if (best := self.best) and not (self._latest and self._latest.cost <= best.cost):
+            values = self._graph.network.values_of(dict(enumerate(best.codes)))
+            self._values, self._latest = (
+                np.append(values, self._values[len(values) :].clip(0)),
+                best,
+            )
+            yield from self._assume(np.arange(len(values)), values, best.cost)
+            yield from self._run(FIRST_CUTOFF)
+            self._tree.restart()
+
+    def _assume(self, variables: Longs, values: Longs, most: int) -> Iterator[None]:
+        """Until the next restart, search where they have these values and the cost is no more."""
+        yield from self._propagate_root()
+        self._tree.assume(variables, values)
+        self._tree.cap(self._cost, max(most, self._graph.domains[self._cost].low - 1))
+
+    def _propagate_root(self) -> Iterator[None]:
+        self._tree.node_limit = self._tree.nodes
+        while self._tree.run(STEP) == Pause.OUT_OF_WORK:
+            yield
+        self._tree.node_limit = NO_LIMIT
+
+    def _run(self, failures: int) -> Generator[None, None, int]:
+        tree = self._tree
+        tree.failure_limit = tree.failures + failures
+        self._overhead += _RESTART_WORK
+        while (pause := tree.run(STEP)) == Pause.OUT_OF_WORK:
+            yield
+        if pause == Pause.SOLUTION:
+            self._values = values = tree.domains.least_values()
+            cost = self._graph.domains[self._cost].codes[values[self._cost]]
+            self._latest = Incumbent(self._graph.network.codes(values), cost)
+            self.keep(self._latest)
+        yield
+        return pause

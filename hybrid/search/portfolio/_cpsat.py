@@ -1,0 +1,163 @@
+"""CP-SAT's part in `auto`: when it runs, on how many cores, and on what."""
+
+import math
+from typing import Any
+
+from hybrid._errors import warn
+from hybrid.model.constraints._table import Table
+from hybrid.runtime._pool import POLL_SECONDS, Pool
+from hybrid.runtime._process import CAN_CONFINE
+from hybrid.runtime._workers import available_cores
+from hybrid.search.cpsat._portfolio import on_cores
+from hybrid.search.cpsat._session import CpsatError, Session
+from hybrid.search.portfolio import _tasks
+from hybrid.search.portfolio._repairs import Repairs
+from hybrid.search.portfolio._subsolvers import SECOND, Blackboard
+
+DELAY = 0.2 * SECOND  # on each core: importing it takes longer, and slows the others
+OPTIMISING_DELAY = 0.01 * SECOND
+_LOADING = 2000  # about the work that CP-SAT takes to load a cell of a table
+_GRACE_SECONDS = 0.5  # before the others are said to make no progress
+_PATIENCE_SECONDS = 2.0  # before it is said to have stalled
+_AHEAD, _SHARED = 0.1, 0.5  # of a core, that the others keep when it is ahead, and when nobody is
+_NEAR = 0.2  # a gap that a proof may close
+
+
+class Share:
+    def __init__(self, blackboard: Blackboard, session: Session, pool: Pool) -> None:
+        self._blackboard, self._run, self._session = blackboard, blackboard.run, session
+        self.has_failed = False
+        self._due = OPTIMISING_DELAY if self._run.optimises else DELAY * min(2, pool.slots)
+        if blackboard.is_random and not self._run.optimises:
+            self._due = math.inf
+
+    def attend(self, spent: int, waits: bool) -> None:
+        """Take what it has found, and decide what it does next. The others have `spent` work."""
+        try:
+            self._session.poll(POLL_SECONDS * waits)
+            if not (self.has_failed or self._run.is_finished):
+                self._session.take_bound()
+                self._decide(spent, is_alone=not self._blackboard.has_subsolvers)
+        except CpsatError as error:
+            warn(f"going on without CP-SAT: {error}")
+            self._session.stop()
+            self.has_failed = True
+
+    def cores_taken(self, spent: int) -> int:
+        return 0
+
+    def _decide(self, spent: int, is_alone: bool) -> None:
+        raise NotImplementedError
+
+    def _on_part(self, cores: int) -> dict[str, Any]:
+        if self._blackboard.is_propositional:  # a relaxation of tables only slows it down
+            return {"num_workers": cores, "linearization_level": 0}
+        return on_cores(self._run, cores, may_interleave=True)
+
+
+class Turns(Share):
+    """It cannot be paused, so on one core it gets ever longer turns, each from scratch."""
+
+    def __init__(self, blackboard: Blackboard, session: Session, pool: Pool) -> None:
+        super().__init__(blackboard, session, pool)
+        constraints = self._run.deadline.paced(self._run.model.constraints)
+        cells = sum(c.relation.size for c in constraints if isinstance(c.relation, Table))
+        self._due = max(self._due, _LOADING * cells)
+        self._budget = 2.0 if self._run.optimises else 1.0  # of its deterministic seconds
+
+    def _decide(self, spent: int, is_alone: bool) -> None:
+        if self._session.is_rechecking:
+            self._session.wait()
+        elif spent >= self._due or is_alone:
+            self._session.start(self._on_part(1) | {"max_deterministic_time": self._budget})
+            self._due = spent + (1 if self._run.optimises else 2) * self._budget * SECOND
+            patience = 3 + 5 * self._budget  # seconds: its own clock leaves out some of its work
+            self._budget *= 3
+            left = self._blackboard.ends - self._run.deadline.elapsed
+            self._session.wait(min(patience, left) if left > 0 else patience)
+
+
+class Alongside(Share):
+    """It has half of the cores while the others make progress, and more once they do not.
+
+    It takes no solutions while it runs. So once it has stalled behind them, it repairs
+    neighbourhoods of the best one for as long as that pays, and then starts again from there.
+    """
+
+    def __init__(self, blackboard: Blackboard, session: Session, pool: Pool) -> None:
+        super().__init__(blackboard, session, pool)
+        run, self._is_local = self._run, pool.is_local
+        self._half = max(1, run.workers // 2) if pool.is_local else run.workers
+        # Then it keeps its threads and what they have learned, whatever its share.
+        has_machine = CAN_CONFINE and run.workers == available_cores()
+        self._is_confined = has_machine and not blackboard.is_propositional
+        self._cores, self._began = 0, run.deadline.elapsed
+        self._duty = 0.0  # the part of the time for which the others get a task beside all of it
+        self._duty_since = 0.0, 0  # the time, and what they had spent
+        self._own_best = math.inf, 0.0  # its cost, and when that was found or last as good as any
+        self._patience = _PATIENCE_SECONDS
+        self._bounds = [(0.0, -math.inf)]
+        self._repairs = Repairs(run, session)
+
+    def cores_taken(self, spent: int) -> int:
+        if not (self._session.is_running and self._is_local):
+            return 0
+        since, before = self._duty_since
+        is_owed = spent - before < self._duty * SECOND * (self._run.deadline.elapsed - since)
+        if self._repairs.is_on:
+            return 1
+        return self._cores - 1 if self._cores > self._half and is_owed else self._cores
+
+    def _decide(self, spent: int, is_alone: bool) -> None:
+        session, now = self._session, self._run.deadline.elapsed
+        if session.is_rechecking or (self._repairs.is_on and self._repairs.go_on()):
+            return
+        if not self._cores or not session.is_running:
+            if is_alone or max(spent, (now - self._began) * SECOND) >= self._due:
+                self._start(self._half)
+        elif self._has_stalled(now):
+            self._patience *= 2
+            self._cores = 0
+            self._repairs.begin(self._patience / 8)
+        else:
+            duty = 0 if is_alone else self._duty_beside_all(now)
+            if duty is not None and duty != self._duty:
+                self._duty, self._duty_since = duty, (now, spent)
+            self._resize(self._half if duty is None else self._run.workers)
+
+    def _start(self, cores: int) -> None:
+        self._session.start(self._on_part(self._run.workers if self._is_confined else cores))
+        self._session.confine(cores if self._is_confined else None)
+        self._cores, self._own_best = cores, (math.inf, self._run.deadline.elapsed)
+
+    def _resize(self, cores: int) -> None:
+        if self._is_confined and cores != self._cores:
+            self._cores = cores
+            self._session.confine(cores)
+        elif cores > self._cores:  # it gives them back only when it has stalled
+            self._start(cores)
+
+    def _has_stalled(self, now: float) -> bool:
+        cost = self._session.least_cost
+        if cost < self._own_best[0] or cost <= self._run.least_cost:
+            self._own_best = cost, now
+        return now - self._own_best[1] > self._patience and self._session.has_answered
+
+    def _duty_beside_all(self, now: float) -> float | None:
+        """None if it is to keep to its half."""
+        run = self._run
+        if run.bound > self._bounds[-1][1]:
+            self._bounds.append((now, run.bound))
+        busy_for = max(0, self._blackboard.improved_at - self._began)
+        quiet_for = now - self._began - busy_for
+        if not run.is_feasible:  # the others tend to find a solution soon, or not at all
+            is_due = quiet_for > _PATIENCE_SECONDS and not _tasks.suits_evaluator(run.workspace)
+            return _SHARED if is_due else None
+        if quiet_for < _GRACE_SECONDS + busy_for / 2:
+            return None
+        earlier = [bound for at, bound in self._bounds if 2 * at <= now + self._began][-1]
+        gap = run.least_cost - run.bound
+        if run.found_by == Session.name or math.inf > run.bound - earlier > gap / 4:
+            return _AHEAD
+        is_level = self._session.least_cost <= run.least_cost
+        return _SHARED if is_level or gap < _NEAR * abs(run.least_cost) else None
