@@ -13,6 +13,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import families
 from harness import CPSAT, Experiment
 
 import hybrid
@@ -21,6 +22,7 @@ from hybrid import generate
 BASELINE = Path(__file__).with_name("baseline.json")
 COUNT_TOLERANCE, TIME_TOLERANCE = 1.10, 1.6
 METHODS = {"auto": "auto", "coevo-mac": "coevo-mac", "cpsat": CPSAT, "fc": "fc:order=dom/wdeg"}
+OPTIMISERS = {"auto with an objective": "auto", "bnb": "bnb", "lns": "lns", "cpsat": CPSAT}
 
 
 def suite() -> dict[str, hybrid.Problem]:
@@ -32,6 +34,16 @@ def suite() -> dict[str, hybrid.Problem]:
         "ehi": generate.ehi(),
         "qwh": generate.qwh(16, 115),
         "queens": generate.queens(30),
+    }
+
+
+def with_objectives() -> dict[str, hybrid.Problem]:
+    """Small enough for every method to prove its optimum."""
+    return {
+        "quadratic assignment": families.quadratic_assignment(7),
+        "shortest tour": families.shortest_tour(12),
+        "least makespan": families.least_makespan(7, 7),
+        "knapsacks": families.knapsacks(24, 5),
     }
 
 
@@ -66,6 +78,8 @@ def main() -> None:
         "regression", __doc__, renew={"action": "store_true", "help": "make this run the baseline"}
     )
     now = measure(suite(), METHODS, experiment.out / "runs")
+    optimised = measure(with_objectives(), OPTIMISERS, experiment.out / "objectives")
+    now = {kind: figures | optimised[kind] for kind, figures in now.items()}
     if experiment.arguments.renew:
         BASELINE.write_text(json.dumps(now, indent=1) + "\n")
     baseline = json.loads(BASELINE.read_text())
