@@ -276,11 +276,12 @@ class Decomposer:
         self._linear(("eq", dividend, ("add", ("mul", divisor, quotient), remainder)), truth=None)
 
     def _lookup(self, term: tuple[Any, ...]) -> int:
-        """A table on helpers for its indices, whatever its size."""
+        """A table on helpers for its indices, unless their ranges are huge."""
         simpler = term[0], *[("var", self.variable(index)) for index in term[1:]]
         helper = self._tabulated(simpler, _terms.positions(simpler), is_needed=True)
         if helper is None:
-            raise TooLargeError("the indices of an element have very many values")
+            [comparisons] = self._lowered(simpler, {*self._native} - {Lookup})
+            return self.variable(comparisons)
         return helper
 
     def _tabulated(self, term: Term, scope: list[int], is_needed: bool = False) -> int | None:

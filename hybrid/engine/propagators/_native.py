@@ -131,7 +131,10 @@ def _automaton(parts: Decomposer, kind: Regular, operands: Sequence[Term]) -> bo
     codes, following, accepts = kind.deterministic
     if not (codes and 0 < len(operands) * following.size <= _MOST_LAYERED_ARCS):
         return False
-    parts.factors.spell_out(scope := [*map(parts.variable, operands)])
+    scope = [*map(parts.variable, operands)]
+    if max(map(len, parts.factors.of(scope))) > _limits.ENGINE_DOMAIN:
+        return False
+    parts.factors.spell_out(scope)
     parts.factors.numeric(_regular.Regular, scope, codes, following, accepts)
     return True
 

@@ -63,6 +63,8 @@ def test_a_kind_has_its_own_element(tag, constraint, tmp_path):
         lambda x, n: hybrid.element(["c", 1, "a"], n) == x[0],
         lambda x, n: hybrid.element({"a": -1, "c": -2, 1: 2}, x[0]) + n == 0,
         lambda x, n: hybrid.element({"a": "b", "b": "c", 1: 1}, hybrid.element(x, n)) != x[1],
+        lambda x, n: hybrid.regular([hybrid.element(x, n)], [(0, 1, 1), (0, "b", 1)], 0, [1]),
+        lambda x, n: hybrid.all_different(hybrid.element(x, n), x[0]),
         lambda x, n: hybrid.regular(x, [(0, "a", 0), (0, "c", 1), (1, 1, 1), (1, "b", 0)], 0, [1]),
     ],
 )
