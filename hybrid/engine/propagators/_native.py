@@ -36,7 +36,7 @@ from hybrid.model.constraints._regular import Regular
 
 _MOST_ORDERED = 64  # tasks on a resource, up to which each pair gets a variable for its order
 _LONGEST = 1 << 40  # of times and amounts, so that their sums cannot overflow
-_MOST_LAYERED_ARCS = 1 << 25
+_MOST_LAYERED_STATES = 1 << 22
 _MOST_COUNTED = 1 << 16  # values
 
 
@@ -129,7 +129,7 @@ def _tour(parts: Decomposer, kind: Circuit, operands: Sequence[Term]) -> bool:
 
 def _automaton(parts: Decomposer, kind: Regular, operands: Sequence[Term]) -> bool:
     codes, following, accepts = kind.deterministic
-    if not (codes and 0 < len(operands) * following.size <= _MOST_LAYERED_ARCS):
+    if not (codes and 0 < len(operands) * len(accepts) <= _MOST_LAYERED_STATES):
         return False
     scope = [*map(parts.variable, operands)]
     if max(map(len, parts.factors.of(scope))) > _limits.ENGINE_DOMAIN:
