@@ -104,15 +104,12 @@ class Landscape:
         graph, values = self._graph, self._values
         for x, definition in graph.deadline.paced(self._definitions.of.items()):
             owners = [c for c, _ in definition.settles]
-            translator = Translator(
-                graph, KINDS, {i: values[y] for i, y in definition.reads.items()}
-            )
+            places = {i: values[y] for i, y in definition.reads.items()}
+            translator = Translator(graph, KINDS, places)
             values[x] = graph.gathered(translator.value(definition.term))
             self._require(translator.violations(definition.rest), *owners[:1])
-        for x in [
-            *self._definitions.of,
-            *(x for group, _ in self._groups for x in group.variables),
-        ]:
+        grouped = [x for group, _ in self._groups for x in group.variables]
+        for x in [*self._definitions.of, *grouped]:
             self._require(self._beyond(values[x], self._original[x]))
 
     def _beyond(self, value: Value, domain: Domain) -> list[Value]:
@@ -144,14 +141,8 @@ class Landscape:
         if model.objective:
             lowered = Lowering(self._original, FUNCTIONS)
             term = lowered.total(model.objective.cost_term(), [])
-            costs.append(
-                (
-                    1,
-                    Translator(
-                        graph, KINDS, dict(enumerate(self._values)), lowered.definitions
-                    ).value(term),
-                )
-            )
+            everything = dict(enumerate(self._values))
+            costs.append((1, Translator(graph, KINDS, everything, lowered.definitions).value(term)))
         return weighted(costs)
 
     def _tabulated(self, shape: Shape, places: list[Value]) -> list[Value] | None:
@@ -191,9 +182,8 @@ class Landscape:
             low, high = graph.span(self.cost)
             self._bar = len(self._domains)
             self._domains.append(Domain(range(low, high + 1)))
-            room = weighted(
-                [(1, of_node(graph.variable(high - low + 1)))], low - self.cost.constant
-            )
+            bar = of_node(graph.variable(high - low + 1))
+            room = weighted([(1, bar)], low - self.cost.constant)
             excesses = [weighted([(factor, item), (-1, room)]) for item in items]
             self._require([graph.outside(excess, -np.inf, 0) for excess in excesses])
         elif node.kind is Invariant.N_VALUES and factor > 0 and node.low > 0:

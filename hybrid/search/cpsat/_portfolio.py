@@ -15,23 +15,27 @@ _LONG_SUM = 4  # terms, from which it pays to raise the bound by unsatisfiable c
 
 
 def on_cores(run: Run, cores: int, may_interleave: bool = False) -> dict[str, Any]:
-    """On a small machine each core gets a complete search, and one more thread the heuristics.
+    """On a small machine a few complete searches get a thread each, and the heuristics one more.
 
     On a few cores of a larger one, those can take turns within the threads.
     """
     has_machine = 1 < cores == available_cores()
     if cores > _FEW_CORES or not (has_machine or (may_interleave and run.optimises)):
         return {"num_workers": cores}
-    complete = _complete_searches(run)[: max(2, cores)]
-    threads = {"num_workers": cores + has_machine, "interleave_search": not has_machine}
-    return threads | {"subsolvers": complete, "num_full_subsolvers": len(complete)}
+    needed, others = _complete_searches(run)
+    complete = needed + others[: max(0, cores - len(needed))]
+    threads = len(complete) + 1 if has_machine else cores
+    chosen = {"subsolvers": complete, "num_full_subsolvers": len(complete)}
+    return chosen | {"num_workers": threads, "interleave_search": not has_machine}
 
 
-def _complete_searches(run: Run) -> list[str]:
-    """The most unlike come first."""
-    others = ["no_lp", "default_lp", "quick_restart_no_lp", "quick_restart"]
+def _complete_searches(run: Run) -> tuple[list[str], list[str]]:
+    """Those that it cannot do without, and those for further cores."""
+    others = ["quick_restart_no_lp", "quick_restart"]
     if not run.optimises:
-        return ["max_lp", *others]
+        return ["max_lp", "no_lp"], ["default_lp", *others]
     terms = sum(constraint.cost is not None for constraint in run.model.constraints)
     terms += len(linear_form(run.model.objective.term)[0]) if run.model.objective else 0
-    return ["reduced_costs", "core", *others] if terms >= _LONG_SUM else ["reduced_costs", *others]
+    if terms < _LONG_SUM:
+        return ["reduced_costs", "no_lp"], ["default_lp", *others]
+    return ["reduced_costs", "core", "default_lp"], ["no_lp", *others]

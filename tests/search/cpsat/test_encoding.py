@@ -60,7 +60,7 @@ def test_a_colouring_whose_highest_colour_is_to_be_least(colours):
 
 def test_only_all_the_cores_of_a_small_machine_are_oversubscribed(monkeypatch):
     run = Run(model_of(hybrid.generate.queens(4).softened()), Deadline())
-    for machine, given, threads in [(2, 2, 3), (2, 1, 1), (4, 2, 2), (16, 16, 16)]:
+    for machine, given, threads in [(2, 2, 4), (2, 1, 1), (4, 2, 2), (16, 16, 16)]:
         monkeypatch.setattr(_portfolio, "available_cores", lambda cores=machine: cores)
         parameters = _portfolio.on_cores(run, given, may_interleave=True)
         assert parameters["num_workers"] == threads
