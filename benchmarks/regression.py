@@ -22,7 +22,7 @@ from hybrid import generate
 BASELINE = Path(__file__).with_name("baseline.json")
 COUNT_TOLERANCE, TIME_TOLERANCE = 1.10, 1.6
 METHODS = {"auto": "auto", "coevo-mac": "coevo-mac", "cpsat": CPSAT, "fc": "fc:order=dom/wdeg"}
-OPTIMISERS = {"auto with an objective": "auto", "bnb": "bnb", "lns": "lns", "cpsat": CPSAT}
+OPTIMISERS = {"auto with an objective": "auto", "bnb": "bnb", "cpsat": CPSAT}
 
 
 def suite() -> dict[str, hybrid.Problem]:

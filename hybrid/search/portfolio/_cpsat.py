@@ -62,7 +62,7 @@ class Turns(Share):
         super().__init__(blackboard, session, pool)
         constraints = self._run.deadline.paced(self._run.model.constraints)
         cells = sum(c.relation.size for c in constraints if isinstance(c.relation, Table))
-        self._due = max(self._due, _LOADING * cells)
+        self._due = max(self._due, DELAY, _LOADING * cells)  # a turn holds the others up
         self._budget = 2.0 if self._run.optimises else 1.0  # of its deterministic seconds
 
     def _decide(self, spent: int, is_alone: bool) -> None:
