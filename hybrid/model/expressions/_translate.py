@@ -100,7 +100,9 @@ class Translation:
         if kind is int:
             return item  # type: ignore[no-any-return]
         if kind is Variable:
-            return self.variable(item)
+            if item.domain.symbolic:
+                return self.variable(item)
+            return "var", self._positions.setdefault(item, len(self._positions))
         if kind is not Expression and not isinstance(item, Expression):
             return self.constant(item)
         if kind is Event:
@@ -198,7 +200,7 @@ class Translation:
 
     def _check_equality(self, left: Expression, right: Any) -> None:
         if type(left) is Variable:
-            if left.domain.symbolic or type(right) not in (int, Variable):
+            if left.domain.symbolic or type(right) not in (int, Variable, Expression):
                 self._check_kind(left, right)
         elif type(right) is bool and left.operator in _terms.COMPARISONS:
             self.warn(_ONLY_PYTHON.format(right))
