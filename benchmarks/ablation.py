@@ -1,11 +1,13 @@
-"""What `auto` gains from its learning phase and from the exchange of weights, family by family."""
+"""What `auto` gains from learning and the exchange of weights, or from evolution."""
 
 import math
 import random
+import statistics
 from functools import partial
 from itertools import combinations, product
 
-from harness import Experiment, geometric_par2
+import families
+from harness import Experiment, Row, axes_of, geometric_par2, text
 
 import hybrid
 from hybrid import generate
@@ -56,13 +58,64 @@ FAMILIES = {
 }
 
 
-def main() -> None:
-    experiment = Experiment("ablation", __doc__)
+CONTROL = {"auto": "auto", "no evolution": "auto:evolve=false"}
+WITH_OBJECTIVES = {
+    "fewest colours": partial(families.fewest_colours, 300),
+    "frequencies": partial(families.frequencies, 120),
+    "quadratic assignment": partial(families.quadratic_assignment, 30),
+    "least makespan": partial(families.least_makespan, 20, 15),
+}
+
+
+def standing(row: Row) -> tuple[float, float]:
+    """Less is better: the objective, and then the seconds to a final answer."""
+    sign = -1 if row.get("direction") == "maximize" else 1
+    loss = math.inf if row["status"] in ("UNKNOWN", "ERROR") else sign * (row["objective"] or 0)
+    return loss, row["seconds"] if row["stop"] == "finished" else math.inf
+
+
+def typical(rows: list[Row]) -> str:
+    row = statistics.median_low((standing(row), row["seed"], row) for row in rows)[-1]
+    parts = [] if row["objective"] is None else [text(row["objective"])]
+    parts += [f"{row['status']} in {row['seconds']:.1f} s"] * (row["stop"] == "finished")
+    return ", ".join(parts) or "-"
+
+
+def evolution(experiment: Experiment) -> None:
+    from scipy.stats import mannwhitneyu
+
+    runs, limit = experiment.size((5, 5), (10, 30))
+    instances = experiment.instances(WITH_OBJECTIVES, 1)
+    cells = experiment.campaign(
+        "evolution", instances, CONTROL, runs=runs, time_limit=limit, workers=2
+    )
+    table = []
+    for name in axes_of(cells)[0]:
+        samples = [cells[name, method] for method in CONTROL]
+        order = sorted({standing(row) for rows in samples for row in rows})
+        ours, control = ([order.index(standing(row)) for row in rows] for rows in samples)
+        test = mannwhitneyu(control, ours)
+        p = test.pvalue if order[1:] else 1
+        table.append([name, *map(typical, samples), p, test.statistic / runs**2])
+    title = (
+        f"Medians of {runs} seeds of {limit} s, two workers; Mann-Whitney's p, Vargha-Delaney's A"
+    )
+    experiment.table(title, ["", *CONTROL, "p", "A"], table)
+
+
+def learning(experiment: Experiment) -> None:
     each, runs, limit = experiment.size((4, 2, 3), (20, 5, 60))
     instances = experiment.instances(FAMILIES, each)
     cells = experiment.campaign("runs", instances, METHODS, runs=runs, time_limit=limit)
     title = f"Geometric mean of PAR2 seconds; {each} instances, {runs} seeds, {limit} s, one worker"
     experiment.grid(title, cells, geometric_par2)
+
+
+def main() -> None:
+    experiment = Experiment(
+        "ablation", __doc__, evolution={"action": "store_true", "help": "against auto:evolve=false"}
+    )
+    (evolution if experiment.arguments.evolution else learning)(experiment)
 
 
 if __name__ == "__main__":

@@ -57,3 +57,21 @@ def project(tasks: int, seed: int = 0) -> hybrid.Problem:
     p.add(hybrid.cumulative(start, length, demand, 25) for demand in demands)
     p.minimize(end.max())
     return p
+
+
+def fewest_colours(vertices: int, seed: int = 0) -> hybrid.Problem:
+    rng, p = np.random.default_rng(seed), hybrid.Problem()
+    colour = p.array("colour", vertices, range(vertices // 3))
+    p.add(a != b for a, b in combinations(colour, 2) if rng.random() < 0.5)
+    p.minimize(hybrid.n_values(colour))
+    return p
+
+
+def frequencies(links: int, seed: int = 0) -> hybrid.Problem:
+    """The nearer two links are, the further apart their frequencies should be."""
+    rng, p = np.random.default_rng(seed), hybrid.Problem()
+    frequency, distance = p.array("frequency", links, range(40)), _distances(rng, links)
+    for a, b in combinations(range(links), 2):
+        if (gap := (32 - distance[a, b]) // 3) > 0:
+            p.add(abs(frequency[a] - frequency[b]) >= gap, cost=10 ** rng.integers(4))
+    return p

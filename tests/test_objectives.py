@@ -18,8 +18,8 @@ def p():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_method_optimises_or_names_one_that_does(p, method):
-    if method == "cbls":
-        assert hybrid.solve(p, "cbls:max_steps=10000").objective == 36
+    if limit := {"cbls": "max_steps=10000", "memetic": "max_generations=3"}.get(method):
+        assert hybrid.solve(p, f"{method}:{limit}").objective == 36
     elif isinstance(METHODS[method], Informed) or method in ("bnb", "lns"):
         result = hybrid.solve(p, method)
         assert (result.status, result.objective, result.bound) == ("OPTIMAL", 36, 36)

@@ -13,7 +13,7 @@ from hybrid.formats._numbers import cost_of
 from hybrid.model import _terms
 from hybrid.model._domain import Domain
 from hybrid.model._formula import Formula
-from hybrid.model._model import Model
+from hybrid.model._model import WITHIN_BOUND, Model
 from hybrid.model._objective import Objective
 from hybrid.model._tabulate import codes_of
 from hybrid.model._terms import Term
@@ -22,7 +22,6 @@ from hybrid.model.constraints._table import Table
 from hybrid.model.expressions._expression import Variable
 
 FORBIDDEN = _limits.INTEGER + 1  # stands for any cost that reaches the upper bound
-WITHIN_BOUND = "the total cost is below the upper bound"  # the name of the constraint that says so
 
 # A function gets a cell for every tuple only if that takes little more room than its file does.
 _FEW_CELLS = 256

@@ -6,7 +6,7 @@
 import sys
 from array import array
 from collections.abc import Callable, Iterable
-from functools import cache
+from functools import cache, partial
 from random import Random
 from types import FunctionType
 from typing import Any, cast
@@ -49,8 +49,13 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
         self.register("clone", Genes.__deepcopy__)
 
     def register(self, alias: str, function: Callable[..., Any], *args: Any, **kwargs: Any) -> None:
-        if (getattr(function, "__module__", None) or "").startswith("deap."):
-            function = self._rebound(function.__module__)[function.__name__]
+        if isinstance(function, partial):  # as another toolbox holds it
+            args, kwargs = function.args + args, function.keywords | kwargs
+            function = function.func
+        module = getattr(function, "__module__", None) or ""
+        name = getattr(function, "__name__", "")
+        if module.startswith("deap.") and vars(sys.modules[module]).get(name) is function:
+            function = self._rebound(module)[name]
         super().register(alias, function, *args, **kwargs)
 
 

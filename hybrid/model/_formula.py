@@ -12,6 +12,7 @@ from hybrid.model._evaluate import evaluate
 from hybrid.model._lowering import Lowered, Lowering
 from hybrid.model._tabulate import tabulate
 from hybrid.model._terms import Term
+from hybrid.model.constraints._all_different import AllDifferent
 from hybrid.model.constraints._element import Lookup
 from hybrid.model.constraints._table import Table
 
@@ -54,3 +55,11 @@ def as_term(relation: Relation) -> Term:
     if isinstance(relation, Table):
         return relation, *[("var", i) for i in range(relation.arity)]
     return relation.term
+
+
+def is_plain_all_different(relation: Relation, arity: int) -> bool:
+    """Whether it says just that the variables of its scope differ."""
+    match as_term(relation):
+        case (AllDifferent(0), *items):
+            return len(items) == arity and {*items} == {("var", i) for i in range(arity)}
+    return False

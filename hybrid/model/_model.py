@@ -26,7 +26,9 @@ from hybrid.model.constraints._element import Element, Lookup
 from hybrid.model.constraints._table import Table
 from hybrid.model.expressions._expression import Event, Variable
 
-DEFINED = "the objective has a value"  # the name of the constraint that says so
+# The names of the constraints that say so.
+DEFINED = "the objective has a value"
+WITHIN_BOUND = "the total cost is below the upper bound"
 
 
 class Constraint:

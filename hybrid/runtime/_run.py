@@ -108,7 +108,7 @@ class Run:
         return bool(self.model.objective) or any(c.cost is not None for c in constraints)
 
     @cached_property
-    def _floor(self) -> int:
+    def floor(self) -> int:
         """The cost that plainly nothing can beat."""
         return self.model.objective.least_cost() if self.model.objective else 0
 
@@ -135,7 +135,7 @@ class Run:
 
     @property
     def is_finished(self) -> bool:
-        return self.proven or (self.is_feasible and self.least_cost == self._floor)
+        return self.proven or (self.is_feasible and self.least_cost == self.floor)
 
     def offer(self, values: Ints, price: int, by: str = "") -> None:
         """Keep a kernel's assignment if its price is the lowest so far."""
@@ -225,7 +225,7 @@ class Run:
         """The objective and the bound, in the user's terms."""
         if not (self._is_prepared or self.is_feasible) or not self.optimises:
             return None, None
-        lowest = self.least_cost if self.is_finished else max(self._floor, self.bound)
+        lowest = self.least_cost if self.is_finished else max(self.floor, self.bound)
         objective = self._as_objective(self.least_cost) if self.is_feasible else None
         return objective, self._as_objective(min(lowest, self.least_cost))
 

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from hybrid.search.evolution._ga import GA, SawingGA
     from hybrid.search.evolution._hpga import HPGA
     from hybrid.search.evolution._rsawea import RSAWEA
+    from hybrid.search.memetic._method import Memetic
     from hybrid.search.optimisation._methods import CBLS, LNS, BnB
     from hybrid.search.portfolio._auto import Auto
 
@@ -28,6 +29,7 @@ __all__ = [
     "Auto",
     "BnB",
     "Breakout",
+    "Memetic",
     "SawingGA",
 ]
 

@@ -32,7 +32,7 @@ class Method(Options):
     def execute(self, run: Run) -> None:
         if run.cluster is not None and not self._takes_cluster:
             raise HybridError(
-                f"{self} runs on one machine; a cluster is for auto, hpga or a campaign"
+                f"{self} runs on one machine; a cluster is for auto, memetic, hpga or a campaign"
             )
         if run.model.objective and not self._takes_objective:
             raise HybridError(f"{self} cannot take an objective; use auto, cpsat or mac")

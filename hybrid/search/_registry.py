@@ -10,6 +10,7 @@ from hybrid.search.cpsat._method import CPSAT
 from hybrid.search.evolution._ga import GA, SawingGA
 from hybrid.search.evolution._hpga import HPGA
 from hybrid.search.evolution._rsawea import RSAWEA
+from hybrid.search.memetic._method import Memetic
 from hybrid.search.optimisation._methods import CBLS, LNS, BnB
 from hybrid.search.portfolio._auto import Auto
 
@@ -37,6 +38,7 @@ _NAMED: dict[str, Method] = {
     "bnb": BnB(),
     "lns": LNS(),
     "cbls": CBLS(),
+    "memetic": Memetic(),
     "cpsat": CPSAT(),
     "coevo-cpsat": CPSAT(learn="coevolution"),
 }

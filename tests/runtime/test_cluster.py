@@ -125,6 +125,16 @@ def test_islands_soft_constraints_and_the_deadline(client, monkeypatch):
     assert hybrid.solve(endless(), cluster=address, time_limit=1).stop == "time_limit"
 
 
+def test_memetic_islands_travel_with_a_users_operators(client):
+    from deap import base
+
+    toolbox = base.Toolbox()
+    toolbox.register("mate", lambda first, second: (second, first))
+    method = hybrid.search.Memetic(toolbox=toolbox, islands=3, population=3, max_generations=4)
+    result = hybrid.solve(generate.queens(3).softened(), method, cluster=client.scheduler.address)
+    assert (result.cost, result.stats["generations"]) == (1, 12)
+
+
 def test_an_address_where_nothing_listens(command, tmp_path):
     hybrid.write(generate.queens(4), tmp_path / "q.xml")
     with socket.socket() as ours:  # bound, so that nothing else can be there, but not listening

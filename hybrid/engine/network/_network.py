@@ -93,6 +93,11 @@ class Network:
     def _codes(self) -> Codes:
         return Codes(self.domains, self.deadline)
 
+    def grid(self, matrix: int, width: int) -> NDArray[np.uint8]:
+        """A matrix with a byte for each pair of values."""
+        words = self.matrices.bits(matrix).view(np.uint8)
+        return np.unpackbits(words, axis=1, count=width, bitorder="little")
+
     def codes(self, values: Ints | Longs) -> list[int]:
         """The codes of an assignment, less any helper variables at its end."""
         return self._codes.at(values[: len(self.domains)]).tolist()  # type: ignore[no-any-return]

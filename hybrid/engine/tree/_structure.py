@@ -12,8 +12,7 @@ from hybrid.engine.propagators._factor_graph import FactorGraph
 from hybrid.engine.propagators._factors import PropagatorSpec
 from hybrid.engine.propagators._native import labelled
 from hybrid.engine.tree._cliques import cover
-from hybrid.model._formula import Relation, as_term
-from hybrid.model.constraints._all_different import AllDifferent
+from hybrid.model._formula import is_plain_all_different
 
 _TIGHT = 0.75  # variables for each value, below which a clique seldom prunes more than its edges
 
@@ -55,15 +54,10 @@ def looks_random(factor_graph: FactorGraph) -> bool:
         return False
     changes = expected = 0.0
     for _, y, matrix in factor_graph.edges.rows[:: 1 + len(factor_graph.edges) // 12].tolist():
-        grid = _grid(factor_graph, matrix, factor_graph.sizes[y])[:64]
+        grid = factor_graph.network.grid(matrix, factor_graph.sizes[y])[:64]
         changes += np.count_nonzero(grid[:, 1:] != grid[:, :-1])
         expected += 2 * grid.var() * grid[:, 1:].size
     return 0.85 * expected < changes < 1.15 * expected
-
-
-def _grid(factor_graph: FactorGraph, matrix: int, width: int) -> NDArray[np.uint8]:
-    words = factor_graph.network.matrices.bits(matrix).view(np.uint8)
-    return np.unpackbits(words, axis=1, count=width, bitorder="little")
 
 
 def interchangeable_values(factor_graph: FactorGraph) -> NDArray[np.bool_] | None:
@@ -79,22 +73,15 @@ def interchangeable_values(factor_graph: FactorGraph) -> NDArray[np.bool_] | Non
         for spec in factor_graph.propagators
         if spec.owner >= 0
     )
-    if not all(_is_plain_all_different(constraint.relation) for constraint in stated):
+    if not all(is_plain_all_different(c.relation, len(c.scope)) for c in stated):
         return None
     size = factor_graph.sizes[0]
     for matrix in np.unique(factor_graph.edges.rows[:, 2]).tolist():
         factor_graph.network.deadline.check()
-        grid = _grid(factor_graph, matrix, size)
+        grid = factor_graph.network.grid(matrix, size)
         if (grid != np.where(np.eye(size, dtype=np.bool_), grid[0, 0], grid[0, -1])).any():
             return None
     everywhere = np.ones(size, np.bool_)
     for mask in factor_graph.masks.values():
         everywhere &= mask
     return everywhere if everywhere.sum() > 1 else None
-
-
-def _is_plain_all_different(relation: Relation) -> bool:
-    term = as_term(relation)
-    if isinstance(term, int) or term[0] != AllDifferent():
-        return False
-    return all(isinstance(item, tuple) and item[0] == "var" for item in term[1:])

@@ -99,13 +99,21 @@ class WeightedAnnealing(Improver):
         self._landscape.aim_below(indices, self._cells, self._shown(indices), self.random)
         self._load(indices)
 
+    def _ignore_the_cost(self) -> None:
+        self._kernel.cost, self._kernel.increment, self._kernel.growth = -1, 1, 0
+
+    def _price_the_cost(self) -> None:
+        kernel = self._kernel
+        kernel.cost, kernel.increment, kernel.growth = self._cost, 0, _GROWTH
+        kernel.period, kernel.temperature = _PERIOD, 0
+
     def _seek(self) -> Iterator[None]:
         """Until no constraint is broken, or another search has got there.
 
         Rounds take the periods in turn, and every third the one that has come closest.
         """
         kernel, known = self._kernel, self.best
-        kernel.cost, kernel.increment, kernel.growth = -1, 1, 0
+        self._ignore_the_cost()
         fewest = dict.fromkeys(_PERIODS, 0)
         for number, period in enumerate(cycle(_PERIODS)):
             if number % 3 == 2 and number > len(_PERIODS):
@@ -147,18 +155,21 @@ class WeightedAnnealing(Improver):
             self._state.work += 10_000 + 2 * len(self._weights)
             yield round(length / levels)
 
-    def _optimise(self) -> Iterator[None]:
+    def _begin_optimising(self) -> tuple[float, float]:
+        """Returns the coldest and the hottest temperature."""
         kernel = self._kernel
-        kernel.cost, kernel.increment, kernel.growth = self._cost, 0, _GROWTH
-        kernel.period, kernel.temperature = _PERIOD, 0
+        self._price_the_cost()
         self._load(self._best_indices())
         # A first descent among solutions shows how much a move tends to change the cost.
         self._weights[:] = self._units * 1e18
         self._weights[self._cost] = 1
         kernel.run(self._first_length // 4)
         usual = kernel.mean_rise
-        coldest, hottest = max(min(kernel.least_rise, usual) / 6, usual / 1000), usual / 2
         self._weights[self._constraints] = 2 * usual * self._units[self._constraints]
+        return max(min(kernel.least_rise, usual) / 6, usual / 1000), usual / 2
+
+    def _optimise(self) -> Iterator[None]:
+        coldest, hottest = self._begin_optimising()
         for number in count():
             heat = _HEATS[number % len(_HEATS)]
             frozen_at = yield from self._anneal(number, coldest, hottest, heat)

@@ -2,6 +2,7 @@
 
 from hybrid.engine._arrays import Ints
 from hybrid.engine.invariants._definitions import Definitions
+from hybrid.engine.invariants._groups import Group, groups_of
 from hybrid.engine.invariants._landscape import Landscape
 from hybrid.engine.invariants._statements import Statement, statements_of
 from hybrid.engine.network._grids import grids_of
@@ -23,6 +24,13 @@ def definitions(workspace: Workspace) -> Definitions:
     return workspace.shared(
         "definitions",
         lambda: Definitions(workspace.model, _statements(workspace), workspace.deadline),
+    )
+
+
+def groups(workspace: Workspace) -> list[Group]:
+    return workspace.shared(
+        "groups",
+        lambda: groups_of(_statements(workspace), definitions(workspace), workspace.deadline),
     )
 
 

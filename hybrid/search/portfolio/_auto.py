@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from hybrid._deadline import Expired
 from hybrid._errors import HybridError, TooLargeError
 from hybrid._options import option
+from hybrid.learn._coevolution import Coevolution
 from hybrid.learn._learner import LearnerLike
 from hybrid.learn._registry import as_learner
+from hybrid.learn._saw import SAW
 from hybrid.runtime._run import Run
 from hybrid.search._method import Informed
 from hybrid.search.cpsat._method import CPSAT
@@ -20,12 +22,13 @@ _REPAIR_SECONDS = 2  # that this may take, beyond the time that the search took
 
 @dataclass(frozen=True, kw_only=True)
 class Auto(Informed):
-    """MAC, local search, neighbourhood search and CP-SAT in cooperation."""
+    """MAC, evolution, local search, neighbourhood search and CP-SAT in cooperation."""
 
     learn: LearnerLike | None = "saw"
     exchange: bool = option(True)  # whether local search's weights and values guide MAC
     recheck: bool = option(True)  # whether a proof of CP-SAT's gets a second look
     repair: bool = option(True)  # whether to end with few changes to a hint
+    evolve: bool = option(True)  # whether any part is evolutionary
     _takes_cluster = True
 
     def warm_up(self) -> None:
@@ -52,9 +55,12 @@ class Auto(Informed):
         from hybrid.search.portfolio._subsolvers import Blackboard
 
         learner = None if self.learn is None else as_learner(self.learn)
+        if isinstance(learner, SAW | Coevolution) and not self.evolve:
+            learner = None
+        blackboard = Blackboard(run, self.exchange, self.evolve, ends)
         with run.pool() as pool, Session(run, recheck=self.recheck) as cpsat:
             try:
-                Coordinator(Blackboard(run, self.exchange, ends), pool, cpsat, learner).solve()
+                Coordinator(blackboard, pool, cpsat, learner).solve()
             finally:
                 run.workspace.deadline.cancel()  # or the pool would wait for what a task builds
 

@@ -11,6 +11,7 @@ from hybrid.runtime._pool import Pool
 from hybrid.runtime._run import Run
 from hybrid.search._local import ULSA, Breakout, beyond_ulsa
 from hybrid.search.portfolio import _tasks
+from hybrid.search.portfolio._evolving import Evolving
 from hybrid.search.portfolio._subsolvers import (
     Blackboard,
     Improving,
@@ -38,9 +39,15 @@ def subsolvers_for(blackboard: Blackboard, pool: Pool, learner: Learner | None) 
         with suppress(TooLargeError):
             chosen[1:1], has_breakout = _local_subsolvers(blackboard), True
             chosen += [Learning(blackboard, learner)] if learner else []
-    if not run.optimises and (blackboard.is_propositional or not _has_wide_formula(run)):
-        return chosen
-    return chosen + _improvers(blackboard, has_restarts, has_breakout)
+    if run.optimises or (not blackboard.is_propositional and _has_wide_formula(run)):
+        chosen += _improvers(blackboard, has_restarts, has_breakout)
+    if run.optimises or (has_restarts and len(set(run.network.domains)) == 1):
+        chosen.append(Evolving(blackboard, _set_up(run) / 10))
+    return chosen
+
+
+def _set_up(run: Run) -> int:
+    return _SET_UP * sum(len(c.scope) for c in run.deadline.paced(run.model.constraints))
 
 
 def _improvers(blackboard: Blackboard, has_restarts: bool, has_breakout: bool) -> list[Subsolver]:
@@ -49,7 +56,7 @@ def _improvers(blackboard: Blackboard, has_restarts: bool, has_breakout: bool) -
     from hybrid.search.optimisation._lns import NeighbourhoodSearch
 
     run = blackboard.run
-    delay = _SET_UP * sum(len(c.scope) for c in run.deadline.paced(run.model.constraints))
+    delay = _set_up(run)
     chosen: list[Subsolver] = [Improving(blackboard, WeightedAnnealing, delay * has_breakout)]
     if run.optimises:
         chosen.append(Improving(blackboard, BranchAndBound, delay, waits=has_restarts))

@@ -29,6 +29,7 @@ class Blackboard:
 
     run: Run
     exchange: bool
+    evolve: bool
     ends: float = math.inf  # the time by which a solution will have to do
     is_random: bool = False  # tables with no pattern, for which learning and restarts do little
     is_propositional: bool = False  # only edges and nogoods, and nothing to optimise

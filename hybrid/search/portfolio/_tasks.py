@@ -65,7 +65,7 @@ class TaskResult:
         run.proven |= self.refuted
 
 
-def _may_refuse(task: Callable[_P, TaskResult]) -> Callable[_P, TaskResult]:
+def may_refuse(task: Callable[_P, TaskResult]) -> Callable[_P, TaskResult]:
     @wraps(task)
     def attempt(*arguments: _P.args, **named: _P.kwargs) -> TaskResult:
         try:
@@ -190,7 +190,7 @@ def probe(deadline: Deadline, workspace: Workspace, work: int, hint: dict[int, i
     return result
 
 
-@_may_refuse
+@may_refuse
 def restart(
     deadline: Deadline, workspace: Workspace, work: int, advice: Weights | None, guide: Ints | None
 ) -> TaskResult:
@@ -225,7 +225,7 @@ class _Refuting:
         return result
 
 
-@_may_refuse
+@may_refuse
 def refute(deadline: Deadline, workspace: Workspace, work: int, branch: Branch) -> TaskResult:
     """Search one branch of the shared tree. With no `rest` and no solution, it holds none."""
     with workspace.borrowed(
@@ -234,7 +234,7 @@ def refute(deadline: Deadline, workspace: Workspace, work: int, branch: Branch) 
         return state.advance(deadline, work, branch)
 
 
-@_may_refuse
+@may_refuse
 def search_locally(
     deadline: Deadline, workspace: Workspace, work: int, method: LocalMethod, seed: int
 ) -> TaskResult:
@@ -248,7 +248,7 @@ def search_locally(
         return TaskResult(best=best, weights=weights, counts={"steps": search.steps - steps})
 
 
-@_may_refuse
+@may_refuse
 def improve(
     deadline: Deadline,
     workspace: Workspace,
@@ -270,7 +270,7 @@ def improve(
         )
 
 
-@_may_refuse
+@may_refuse
 def learn(deadline: Deadline, workspace: Workspace, learner: Learner, seed: int) -> TaskResult:
     run = Run(workspace.model, deadline, seed=seed, workers=1)
     run.workspace = workspace

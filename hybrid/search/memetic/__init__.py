@@ -1,0 +1,1 @@
+"""A small population, whose children each get a local search or a sub-solve."""
