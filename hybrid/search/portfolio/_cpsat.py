@@ -141,7 +141,14 @@ class Alongside(Share):
         cost = self._session.least_cost
         if cost < self._own_best[0] or cost <= self._run.least_cost:
             self._own_best = cost, now
-        return now - self._own_best[1] > self._patience and self._session.has_answered
+        is_behind = now - self._own_best[1] > self._patience and self._session.has_answered
+        return is_behind and not self._is_closing_in(now)
+
+    def _is_closing_in(self, now: float) -> bool:
+        """Whether the bound has gained a quarter of the gap in the second half of the time."""
+        run = self._run
+        earlier = [bound for at, bound in self._bounds if 2 * at <= now + self._began][-1]
+        return math.inf > run.bound - earlier > (run.least_cost - run.bound) / 4
 
     def _duty_beside_all(self, now: float) -> float | None:
         """None if it is to keep to its half."""
@@ -155,9 +162,8 @@ class Alongside(Share):
             return _SHARED if is_due else None
         if quiet_for < _GRACE_SECONDS + busy_for / 2:
             return None
-        earlier = [bound for at, bound in self._bounds if 2 * at <= now + self._began][-1]
         gap = run.least_cost - run.bound
-        if run.found_by == Session.name or math.inf > run.bound - earlier > gap / 4:
+        if run.found_by == Session.name or self._is_closing_in(now):
             return _AHEAD
         is_level = self._session.least_cost <= run.least_cost
         return _SHARED if is_level or gap < _NEAR * abs(run.least_cost) else None
