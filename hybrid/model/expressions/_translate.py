@@ -100,9 +100,7 @@ class Translation:
         if kind is int:
             return item  # type: ignore[no-any-return]
         if kind is Variable:
-            if item.domain.symbolic:
-                return self.variable(item)
-            return "var", self._positions.setdefault(item, len(self._positions))
+            return self.variable(item)
         if kind is not Expression and not isinstance(item, Expression):
             return self.constant(item)
         if kind is Event:
