@@ -11,6 +11,8 @@ from harness import Experiment, Row, axes_of, geometric_par2, text
 
 import hybrid
 from hybrid import generate
+from hybrid.compare._objectives import loss
+from hybrid.compare._statistics import mann_whitney
 
 METHODS = {
     "auto": "auto",
@@ -69,9 +71,7 @@ WITH_OBJECTIVES = {
 
 def standing(row: Row) -> tuple[float, float]:
     """Less is better: the objective, and then the seconds to a final answer."""
-    sign = -1 if row.get("direction") == "maximize" else 1
-    loss = math.inf if row["status"] in ("UNKNOWN", "ERROR") else sign * (row["objective"] or 0)
-    return loss, row["seconds"] if row["stop"] == "finished" else math.inf
+    return loss(row), row["seconds"] if row["stop"] == "finished" else math.inf
 
 
 def typical(rows: list[Row]) -> str:
@@ -82,8 +82,6 @@ def typical(rows: list[Row]) -> str:
 
 
 def evolution(experiment: Experiment) -> None:
-    from scipy.stats import mannwhitneyu
-
     runs, limit = experiment.size((5, 5), (10, 30))
     instances = experiment.instances(WITH_OBJECTIVES, 1)
     cells = experiment.campaign(
@@ -92,11 +90,8 @@ def evolution(experiment: Experiment) -> None:
     table = []
     for name in axes_of(cells)[0]:
         samples = [cells[name, method] for method in CONTROL]
-        order = sorted({standing(row) for rows in samples for row in rows})
-        ours, control = ([order.index(standing(row)) for row in rows] for rows in samples)
-        test = mannwhitneyu(control, ours)
-        p = test.pvalue if order[1:] else 1
-        table.append([name, *map(typical, samples), p, test.statistic / runs**2])
+        p, effect = mann_whitney(*([*map(standing, rows)] for rows in samples))
+        table.append([name, *map(typical, samples), p, effect])
     title = (
         f"Medians of {runs} seeds of {limit} s, two workers; Mann-Whitney's p, Vargha-Delaney's A"
     )

@@ -39,24 +39,26 @@ def subsolvers_for(blackboard: Blackboard, pool: Pool, learner: Learner | None) 
         with suppress(TooLargeError):
             chosen[1:1], has_breakout = _local_subsolvers(blackboard), True
             chosen += [Learning(blackboard, learner)] if learner else []
-    if run.optimises or (not blackboard.is_propositional and _has_wide_formula(run)):
-        chosen += _improvers(blackboard, has_restarts, has_breakout)
-    if run.optimises or (has_restarts and len(set(run.network.domains)) == 1):
-        chosen.append(Evolving(blackboard, _set_up(run) / 10))
+    improves = run.optimises or (not blackboard.is_propositional and _has_wide_formula(run))
+    evolves = run.optimises or (has_restarts and len(set(run.network.domains)) == 1)
+    if not (improves or evolves):
+        return chosen
+    delay = _SET_UP * sum(len(c.scope) for c in run.deadline.paced(run.model.constraints))
+    if improves:
+        chosen += _improvers(blackboard, delay, has_restarts, has_breakout)
+    if evolves:
+        chosen.append(Evolving(blackboard, delay / 10))
     return chosen
 
 
-def _set_up(run: Run) -> int:
-    return _SET_UP * sum(len(c.scope) for c in run.deadline.paced(run.model.constraints))
-
-
-def _improvers(blackboard: Blackboard, has_restarts: bool, has_breakout: bool) -> list[Subsolver]:
+def _improvers(
+    blackboard: Blackboard, delay: int, has_restarts: bool, has_breakout: bool
+) -> list[Subsolver]:
     from hybrid.search.optimisation._bnb import BranchAndBound
     from hybrid.search.optimisation._cbls import WeightedAnnealing
     from hybrid.search.optimisation._lns import NeighbourhoodSearch
 
     run = blackboard.run
-    delay = _set_up(run)
     chosen: list[Subsolver] = [Improving(blackboard, WeightedAnnealing, delay * has_breakout)]
     if run.optimises:
         chosen.append(Improving(blackboard, BranchAndBound, delay, waits=has_restarts))
