@@ -1,29 +1,49 @@
 """Tune on 8 problems of a family, and race the result on 12 others, on one core."""
 
+import statistics
+from functools import partial
+
+import families
 from ablation import FAMILIES
-from harness import Experiment, geometric_par2
+from harness import Experiment, Row, geometric_par2
 
 import hybrid
+from hybrid.compare._objectives import loss
 
-TUNED = ("qwh-25", "geometric", "mixed tightness")
+DECIDED = {name: FAMILIES[name] for name in ("qwh-25", "geometric", "mixed tightness")}
+OPTIMISED = {
+    "least makespan": partial(families.least_makespan, 15, 15),
+    "quadratic assignment": partial(families.quadratic_assignment, 30),
+    "frequencies": partial(families.frequencies, 120),
+}
+
+
+def mean_objective(rows: list[Row]) -> float:
+    return statistics.fmean(map(loss, rows))
 
 
 def main() -> None:
-    experiment = Experiment("tuning", __doc__, seed={"type": int, "default": 0})
-    seed, limit = experiment.arguments.seed, experiment.size(3, 60)
-    gains = {}
-    for name in TUNED:
-        make = FAMILIES[name]
+    experiment = Experiment(
+        "tuning",
+        __doc__,
+        seed={"type": int, "default": 0},
+        objectives={"action": "store_true", "help": "on families with an objective"},
+    )
+    seed, optimises = experiment.arguments.seed, experiment.arguments.objectives
+    runs, limit = (1, 1) if optimises else experiment.size((2, 3), (5, 60))
+    usual = ["auto"] if optimises else ["mac", "auto"]
+    measure, gains = mean_objective if optimises else geometric_par2, {}
+    for name, make in (OPTIMISED if optimises else DECIDED).items():
         examples = [make(seed=1000 + 8 * seed + k) for k in range(8)]
         tuned = hybrid.tune(examples, time_limit=60, seed=seed)
         print(f"{name}: {tuned}", flush=True)
         others = {f"{name}/{k}": make(seed=12 * seed + k) for k in range(12)}
-        methods = {"mac": "mac", "auto": "auto", "tuned": tuned}
-        cells = experiment.campaign(f"{name}-{seed}", others, methods, time_limit=limit)
-        *usual, ours = (geometric_par2(cells[name, method]) for method in methods)
-        gains[name] = [seconds / ours for seconds in usual]
-    title = f"How many times faster the tuned method is, by PAR2 with a limit of {limit} s"
-    experiment.ratios(title, ["than mac", "than auto"], gains)
+        methods = {method: method for method in usual} | {"tuned": tuned}
+        cells = experiment.campaign(f"{name}-{seed}", others, methods, runs=runs, time_limit=limit)
+        gains[name] = [measure(cells[name, m]) / measure(cells[name, "tuned"]) for m in usual]
+    what = "the mean objective" if optimises else "PAR2"
+    title = f"How many times less {what} is with the tuned method; {runs} runs of {limit} s"
+    experiment.ratios(title, [f"than {method}" for method in usual], gains)
 
 
 if __name__ == "__main__":

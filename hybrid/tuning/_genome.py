@@ -1,14 +1,14 @@
 """The options of `auto` as genes, each a number from 0 to 1."""
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from hybrid._options import parse
 from hybrid.engine.tree._rule import Evolved
 from hybrid.search._branching import USUAL
 from hybrid.search.portfolio._auto import Auto
-from hybrid.search.portfolio._shares import PARTS
+from hybrid.search.portfolio._shares import LEAST, MOST, PARTS
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,7 @@ class _Choice:
         return self.choices[gene > self.start]
 
 
+_TREES = {"tree", "restarts", "bnb", "lns"}
 _RULE = Evolved()
 _BRANCHING = (
     _Choice("order", ("dom/wdeg", "evolved")),
@@ -53,6 +54,7 @@ _BRANCHING = (
     _Scale("order.history", _RULE.history, 0.0001, 10, is_logarithmic=True),
     _Scale("order.forgetting", _RULE.forgetting, 0.0001, 1, is_logarithmic=True),
     _Scale("order.failures", _RULE.failures, 0, 1),
+    _Scale("order.look_ahead", _RULE.look_ahead, 0, 0.6),
 )
 _RESTARTS = (
     _Scale("cutoff", USUAL.cutoff, 10, 1000, is_logarithmic=True),
@@ -64,27 +66,31 @@ class Genome:
     """Only the options of those `parts` of the portfolio that the examples give a turn."""
 
     def __init__(self, parts: Collection[str]) -> None:
+        self._parts = [part for part in PARTS if part in parts]
         self._genes: list[_Scale | _Choice] = [
-            _Scale(f"shares.{part}", 1, 1 / 30, 30, is_logarithmic=True)
-            for part in PARTS
-            if part in parts
+            _Scale(f"shares.{part}", 1, LEAST, MOST, is_logarithmic=True) for part in self._parts
         ]
-        self._shares = len(self._genes)
-        if {"tree", "restarts", "bnb", "lns"} & {*parts}:
+        if _TREES & {*parts}:
             self._genes += _BRANCHING
         if {"restarts", "bnb"} & {*parts}:
             self._genes += _RESTARTS
 
     @property
     def usual(self) -> list[float]:
-        return [gene.start for gene in self._genes]
+        return self._with({})
 
     def founders(self) -> Iterator[list[float]]:
-        """The default, and the large steps from it: each part nearly alone, and each ordering."""
+        """The default, and the large steps from it: each ordering, and each part nearly alone."""
         yield self.usual
-        for place, gene in enumerate(self._genes):
-            for end in [1.0] * (place < self._shares) + [0.0, 1.0] * (gene.option == "order"):
-                yield [*self.usual[:place], end, *self.usual[place + 1 :]]
+        for part in self._parts:
+            alone = {f"shares.{each}": float(each == part) for each in self._parts}
+            yield self._with(alone)
+            if part in _TREES:
+                yield self._with(alone | {"order": 1})
+        yield from (self._with({"order": end}) for end in (0, 1))
+
+    def _with(self, genes: Mapping[str, float]) -> list[float]:
+        return [genes.get(each.option, each.start) for each in self._genes]
 
     def method(self, genes: Sequence[float]) -> Auto:
         """A gene that has not changed leaves its option to `auto`."""

@@ -28,7 +28,7 @@ _EVOLVING = 0.75  # of the time
 _FIRST_RUNS = 0.1  # of the time, at most
 _IMPROVING = 0.3  # of a run's time, if there is something to optimise: it will take it all
 _TEST_SEEDS = 10
-_LEAST_GAIN = math.log(1.05)
+_LEAST_GAIN = math.log(1.02)
 
 
 @takes_numpy

@@ -121,7 +121,7 @@ cdef class TreeSearch:
 
     def branch(self):
         """The decisions from which `restart` would carry on where this search is now."""
-        return np.array(self.decisions[:max(self.depth, self.planned)])
+        return self.decisions.base[:max(self.depth, self.planned)].copy()
 
     def restart(self, branch=None):
         """Go back to the root. With a `branch`, search only what is left of it from there."""

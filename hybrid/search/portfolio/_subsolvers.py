@@ -78,7 +78,8 @@ class Subsolver:
         self.is_retired = False
         self._factor = float(getattr(blackboard.shares, self.part))
         self.began = delay / self._factor  # its latest task's place in time
-        self.latest = 0  # and its work
+        # And its work. One whose share has been cut waits for its first turn too.
+        self.latest = _tasks.FIRST_SLICE * max(0, 1 - self._factor)
 
     def turn(self) -> float:
         """Weighted fair queueing: the ready subsolver with the earliest turn goes next."""
