@@ -1,6 +1,6 @@
 """Abbasian and Mouhoub's Tables 2 to 6 and anytime curves, with CP-SAT in AbsCon's place."""
 
-from harness import Experiment, Row, par2, summary, text
+from harness import TIME_LIMIT, Experiment, Row, par2, summary, text
 
 from hybrid.generate import job_shop, queens, rb, temporal
 
@@ -17,8 +17,8 @@ def success(rows: list[Row]) -> str:
 
 
 def main() -> None:
-    experiment = Experiment("abbasian", __doc__)
-    runs, limit = experiment.size((3, 1.5), (20, 60))
+    experiment = Experiment("abbasian", __doc__, **TIME_LIMIT)
+    runs, limit = experiment.size(3, 20), experiment.limit(1.5, 60)
     some = experiment.size([0.1, 0.35, 0.5, 0.6, 0.7], TIGHTNESS)
     library = experiment.library()
 
@@ -39,14 +39,14 @@ def main() -> None:
     cells = experiment.campaign("table-4", events, methods, runs=runs, time_limit=limit)
     experiment.grid(f"Table 4: 80 events; {runs} runs, {limit} s", cells, success, "p")
 
-    limit = experiment.size(3, 60)
+    limit = experiment.limit(3, 60)
     methods = {"no GM": "hpga:gm=false", "GM alone": "hpga:keep_climber=false", "hpga": "hpga"}
     cells = experiment.campaign(
         "table-5", forced(TIGHTNESS), methods, runs=20, time_limit=limit, workers=2
     )
     experiment.grid(f"Table 5: 20 runs, {limit} s", cells, success, "p")
 
-    runs, limit = experiment.size((1, 6), (20, 300))
+    runs, limit = experiment.size(1, 20), experiment.limit(6, 300)
     instances = library or {
         **{f"queens-{n}": queens(n) for n in experiment.size((20, 100), (8, 20, 50, 100, 200))},
         "job shop 10x5": job_shop(10, 5),

@@ -25,13 +25,13 @@ METHODS = {
 AT_THRESHOLD = 0.8 / math.log(4 / 3)
 
 
-def hidden_core(seed: int) -> hybrid.Problem:
+def hidden_core(size: int, seed: int) -> hybrid.Problem:
     """A large part that is satisfiable but hard, loosely tied to a small one that is not.
 
     The core's domains are the larger, so dom/wdeg has no reason to look at it.
     """
     rng = random.Random(seed)
-    problem = generate.rb(50, 0.8, AT_THRESHOLD, 0.25, forced=True, seed=seed)
+    problem = generate.rb(size, 0.8, AT_THRESHOLD, 0.25, forced=True, seed=seed)
     others, core = problem.variables, problem.vars("core", 9, range(30))
     pairs = list(product(range(30), repeat=2))
     for x, y in combinations(core, 2):
@@ -41,25 +41,30 @@ def hidden_core(seed: int) -> hybrid.Problem:
     return problem
 
 
-def colouring(seed: int) -> hybrid.Problem:
+def colouring(size: int, colours: int, seed: int) -> hybrid.Problem:
     rng, problem = random.Random(seed), hybrid.Problem()
-    vertices = problem.vars("v", 150, range(20))
+    vertices = problem.vars("v", size, range(colours))
     problem.add(x != y for x, y in combinations(vertices, 2) if rng.random() < 0.5)
     return problem
 
 
 FAMILIES = {
-    "hidden core": hidden_core,
+    "hidden core": partial(hidden_core, 50),
     "rand-2-22": partial(generate.model_b, 22, 22, 1, 0.255),
-    "forced RB-45": partial(generate.rb, 45, 0.8, AT_THRESHOLD, 0.25, forced=True),
+    "forced RB": partial(generate.rb, 45, 0.8, AT_THRESHOLD, 0.25, forced=True),
     "mixed tightness": partial(generate.model_b, 60, 15, 0.3, 0.17, tight_share=0.15, tight_p2=0.6),
     "geometric": partial(generate.geometric, 60, 20, 0.4, 0.24),
     "ehi": generate.ehi,
-    "qwh-25": partial(generate.qwh, 25, 245),
-    "colouring": colouring,
+    "qwh": partial(generate.qwh, 25, 245),
+    "colouring": partial(colouring, 150, 20),
     "job shop": partial(generate.job_shop, 10, 6, horizon=104),
 }
-
+FOR_MAC = FAMILIES | {  # which has no local search and no cliques
+    "hidden core": partial(hidden_core, 38),
+    "forced RB": partial(generate.rb, 38, 0.8, AT_THRESHOLD, 0.25, forced=True),
+    "qwh": partial(generate.qwh, 21, 175),
+    "colouring": partial(colouring, 95, 16),
+}
 
 CONTROL = {"auto": "auto", "no evolution": "auto:evolve=false"}
 WITH_OBJECTIVES = {
@@ -108,8 +113,8 @@ def learning(experiment: Experiment) -> None:
 
 
 def learners(experiment: Experiment) -> None:
-    each, runs, limit = experiment.size((4, 1, 2), (20, 5, 60))
-    instances = experiment.instances(FAMILIES, each)
+    each, runs, limit = experiment.size((6, 1, 2), (20, 5, 60))
+    instances = experiment.instances(FOR_MAC, each)
     methods = {name: f"mac:learn={name}" for name in LEARNERS} | {
         "order=evolved": "mac:order=evolved"
     }

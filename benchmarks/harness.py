@@ -12,6 +12,7 @@ from typing import Any
 import hybrid
 
 CPSAT = "cpsat:recheck=false"  # as a peer it is timed as it is, without our second look
+TIME_LIMIT = {"time-limit": {"type": float, "help": "seconds for a run"}}
 Row = dict[str, Any]
 Cells = dict[tuple[str, str], list[Row]]
 
@@ -36,6 +37,10 @@ class Experiment:
 
     def size(self, quick: Any, full: Any) -> Any:
         return full if self.arguments.full else quick
+
+    def limit(self, quick: float, full: float) -> float:
+        """For a script with the flag TIME_LIMIT."""
+        return self.arguments.time_limit or self.size(quick, full)
 
     def library(self) -> dict[str, str]:
         """The files of --library. A graph's name gives its colours, as in `queen8_8.k9.col`."""

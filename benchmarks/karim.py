@@ -4,7 +4,7 @@ import math
 import statistics
 from functools import partial
 
-from harness import Experiment, Row, axes_of, par2, summary, text
+from harness import TIME_LIMIT, Experiment, Row, axes_of, par2, summary, text
 
 import hybrid
 from hybrid import generate
@@ -27,8 +27,9 @@ def time_and_nodes(rows: list[Row]) -> str:
 
 
 def main() -> None:
-    experiment = Experiment("karim", __doc__)
-    runs, each, limit = experiment.size((10, 2, 2), (50, 5, 1200))
+    experiment = Experiment("karim", __doc__, **TIME_LIMIT)
+    runs, each = experiment.size((10, 2), (50, 5))
+    limit = experiment.limit(2, 1200)
     instances = experiment.instances(FAMILIES, each)
     cells = experiment.campaign("runs", instances, METHODS, runs=runs, time_limit=limit)
     experiment.grid(f"PAR2 and median nodes; {runs} runs, {limit} s", cells, time_and_nodes)

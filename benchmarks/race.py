@@ -11,7 +11,7 @@ import subprocess
 import sys
 import time
 
-from harness import CPSAT, Experiment, axes_of, par2, seconds_and_memory
+from harness import CPSAT, TIME_LIMIT, Experiment, axes_of, par2, seconds_and_memory
 
 import hybrid
 from hybrid import generate
@@ -54,14 +54,14 @@ def footprint(experiment: Experiment) -> None:
 
 
 def main() -> None:
-    flags = {"one-core": {"action": "store_true"}, "time-limit": {"type": float, "default": 30}}
+    flags = {"one-core": {"action": "store_true"}} | TIME_LIMIT
     experiment = Experiment("race", __doc__, **flags)
     methods = {"auto": "auto", "cpsat": CPSAT, "ace": "ace"}
     if experiment.arguments.one_core:
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
         methods = {"coevo-mac": "coevo-mac", "cpsat": CPSAT, "ace": TUNED_ACE}
         footprint(experiment)
-    cores, limit = len(os.sched_getaffinity(0)), experiment.arguments.time_limit
+    cores, limit = len(os.sched_getaffinity(0)), experiment.limit(30, 30)
     options = {
         "time_limit": limit,
         "workers": cores,

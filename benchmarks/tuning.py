@@ -10,7 +10,7 @@ from harness import Experiment, Row, geometric_par2
 import hybrid
 from hybrid.compare._objectives import loss
 
-DECIDED = {name: FAMILIES[name] for name in ("qwh-25", "geometric", "mixed tightness")}
+DECIDED = {name: FAMILIES[name] for name in ("qwh", "geometric", "mixed tightness")}
 OPTIMISED = {
     "least makespan": partial(families.least_makespan, 15, 15),
     "quadratic assignment": partial(families.quadratic_assignment, 30),
@@ -30,7 +30,7 @@ def main() -> None:
         objectives={"action": "store_true", "help": "on families with an objective"},
     )
     seed, optimises = experiment.arguments.seed, experiment.arguments.objectives
-    runs, limit = (1, 1) if optimises else experiment.size((2, 3), (5, 60))
+    runs, limit = (1, 1) if optimises else experiment.size((3, 3), (5, 60))
     usual = ["auto"] if optimises else ["mac", "auto"]
     measure, gains = mean_objective if optimises else geometric_par2, {}
     for name, make in (OPTIMISED if optimises else DECIDED).items():
