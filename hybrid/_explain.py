@@ -1,12 +1,13 @@
 """Why a problem has no solution: a minimal set of constraints that cannot hold together."""
 
 from bisect import bisect_left
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from hybrid._assume import snapshot
-from hybrid._deadline import Deadline
+from hybrid._deadline import Deadline, Expired
 from hybrid._errors import TooLargeError
 from hybrid._options import takes_numpy
 from hybrid.learn._learner import LearnerLike, as_learner
@@ -76,14 +77,30 @@ def explain_in(run: Run, learner: LearnerLike = "wndi") -> Explanation:
     )
 
 
+def conflicting_assumptions(
+    problem: Problem, assumptions: list[Any], time_limit: float | None
+) -> list[int]:
+    """The places of some that cannot hold in `problem`, given that all together cannot."""
+    run = Run(snapshot(problem, assumptions).hard_only(), Deadline(time_limit))
+    first = len(run.model.constraints) - len(assumptions)
+    given, assumed = list(run.model.constraints[:first]), list(run.model.constraints[first:])
+    minimiser = _ConflictMinimiser(run, given)
+    minimiser.smallest = assumed
+    with suppress(Expired):
+        minimiser.minimise(assumed)
+    kept = set(minimiser.smallest)
+    return [place for place, constraint in enumerate(assumed) if constraint in kept]
+
+
 class _ConflictMinimiser:
-    def __init__(self, run: Run) -> None:
-        self._run = run
+    def __init__(self, run: Run, given: Sequence[Constraint] = ()) -> None:
+        """Those that are `given` always hold, and are no part of a conflict."""
+        self._run, self._given = run, given
         self.smallest: list[Constraint] = []  # the last conflict found; each lies in the one before
 
     def conflicts(self, constraints: list[Constraint]) -> bool:
         trial = Run(
-            self._run.model.hard_only(constraints),
+            self._run.model.hard_only([*self._given, *constraints]),
             self._run.deadline,
             seed=self._run.seed,
             workers=1,

@@ -35,6 +35,8 @@ def test_an_underscore_means_private():
 
     reaches = []
     for path in ROOT.rglob("*.py"):
+        if path.parent.name == "cpmpy":  # its solvers are to set the variables' `_value`
+            continue
         nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
         attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
         own = {node.attr for node in attributes if ast.unparse(node.value) == "self"}

@@ -1,0 +1,251 @@
+"""CPMpy's solver interface, on a Problem that grows with each `add`."""
+
+import importlib
+import math
+from collections.abc import Hashable, Iterable, Mapping
+from contextlib import suppress
+from typing import Any, Self
+
+from cpmpy.expressions.core import Expression
+from cpmpy.expressions.globalconstraints import DirectConstraint
+from cpmpy.expressions.globalfunctions import FloatSum
+from cpmpy.expressions.utils import flatlist
+from cpmpy.expressions.variables import NegBoolView
+from cpmpy.solvers.solver_interface import ExitStatus, SolverInterface, SolverStatus
+from cpmpy.solvers.utils import SolverLookup
+from cpmpy.transformations.decompose_global import decompose_in_tree, decompose_objective
+from cpmpy.transformations.get_variables import get_variables
+from cpmpy.transformations.normalize import toplevel_list
+from cpmpy.transformations.safening import no_partial_functions, safen_objective
+
+from hybrid._deadline import Deadline
+from hybrid._enumerate import count, solutions
+from hybrid._errors import HybridError, TimeLimitError
+from hybrid._explain import conflicting_assumptions
+from hybrid._solve import solve
+from hybrid._version import __version__
+from hybrid.cpmpy._translation import NATIVE, Translation
+from hybrid.model._problem import Problem
+from hybrid.runtime._result import Result, Status
+from hybrid.search._method import Method
+from hybrid.search._registry import as_method
+
+_PARTIAL = frozenset({"div", "mod", "element", "nd_element"})
+_METHOD = "auto:repair=false"  # CPMpy's hint is only where to start
+
+
+def register() -> None:
+    """Make `"hybrid"` the name of a solver in CPMpy. Its default solver stays as it is.
+
+    >>> import cpmpy, hybrid.cpmpy
+    >>> hybrid.cpmpy.register()
+    >>> x = cpmpy.intvar(1, 9)
+    >>> cpmpy.Model(x * x == 49).solve(solver="hybrid"), x.value()
+    (True, 7)
+    """
+    others = SolverLookup.base_solvers
+    if "hybrid" not in dict(others()):  # CPMpy has no hook for solvers from outside
+        SolverLookup.base_solvers = staticmethod(lambda: [*others(), ("hybrid", CPM_hybrid)])
+
+
+class CPM_hybrid(SolverInterface):  # type: ignore[misc]  # noqa: N801
+    """A CPMpy solver. `subsolver` spells a method, as in `solver="hybrid:mac"`.
+
+    >>> import cpmpy, hybrid.cpmpy
+    >>> x = cpmpy.intvar(1, 9, shape=3)
+    >>> solver = hybrid.cpmpy.CPM_hybrid(cpmpy.Model(cpmpy.AllDifferent(x), maximize=x.sum()))
+    >>> solver += x[0] < 5
+    >>> solver.solve(time_limit=10), solver.objective_value()
+    (True, 21)
+    """
+
+    supported_global_constraints = supported_reified_global_constraints = NATIVE
+
+    def __init__(self, cpm_model: Any = None, subsolver: str | None = None) -> None:
+        self._method = as_method(subsolver or _METHOD)
+        self._problem = Problem()
+        self._translate = Translation(self._problem)
+        self._objective: Any = None  # as the user gave it
+        self._goal: Any = None  # and translated
+        self._result: Result | None = None
+        self._hint: dict[Any, int] = {}
+        self._refuted: tuple[list[Any], float | None] | None = None  # assumptions and time limit
+        super().__init__(name="hybrid", cpm_model=cpm_model)
+
+    @staticmethod
+    def supported() -> bool:
+        return True
+
+    @classmethod
+    def version(cls) -> str:
+        return __version__
+
+    @property
+    def native_model(self) -> Problem:
+        return self._problem
+
+    def solver_var(self, cpm_var: Any) -> Any:
+        return self._translate(cpm_var) if isinstance(cpm_var, Expression) else cpm_var
+
+    def transform(self, cpm_expr: Any) -> list[Expression]:
+        # With every function total, it does not matter that our `element` asks less of its items.
+        total = no_partial_functions(toplevel_list(cpm_expr), safen_toplevel=_PARTIAL)
+        return list(decompose_in_tree(total, NATIVE, NATIVE, csemap=self._csemap))
+
+    def add(self, cpm_expr: Any) -> Self:
+        get_variables(cpm_expr, collect=self.user_vars)
+        for constraint in self.transform(cpm_expr):
+            if isinstance(constraint, DirectConstraint):
+                self._problem.add(constraint.callSolver(self, importlib.import_module("hybrid")))
+            else:
+                self._problem.add(self._translate(constraint))
+        return self
+
+    def objective(self, expr: Any, minimize: bool = True) -> None:
+        if isinstance(expr, FloatSum):
+            get_variables(expr.vars, collect=self.user_vars)
+            terms = zip(expr.coeffs.tolist(), self._translate(expr.vars), strict=True)
+            self._goal = sum(weight * x for weight, x in terms) + expr.const
+        else:
+            get_variables(expr, collect=self.user_vars)
+            total, guards = safen_objective(expr)
+            plain, definitions = decompose_objective(total, NATIVE, NATIVE, csemap=self._csemap)
+            self._problem.add(self._translate(self.transform(guards + definitions)))
+            self._goal = self._translate(plain)
+        (self._problem.minimize if minimize else self._problem.maximize)(self._goal)
+        self._objective = expr
+
+    def has_objective(self) -> bool:
+        return self._objective is not None
+
+    def solution_hint(self, cpm_vars: Any, vals: Any) -> None:
+        """In place of any earlier hint. A value that its variable lacks is passed over."""
+        pairs = zip(flatlist([cpm_vars]), flatlist([vals]), strict=True)
+        self._hint = {}
+        for x, value in pairs:
+            if value is not None and x.lb <= value <= x.ub:
+                x, value = (~x, not value) if isinstance(x, NegBoolView) else (x, value)
+                self._hint[self._translate(x)] = int(value)
+
+    def solve(
+        self,
+        time_limit: float | None = None,
+        assumptions: Iterable[Any] | None = None,
+        display: Any = None,
+        *,
+        method: str | Method | None = None,
+        **options: Any,
+    ) -> bool:
+        """`method` and the `options` seed, workers and cluster are those of `hybrid.solve`."""
+
+        def show(better: Result) -> None:
+            if better.status is not Status.UNKNOWN:
+                self._take(better.assignment)
+                self.print_display(display)
+
+        clock, assumed = self._begin(time_limit), list(() if assumptions is None else assumptions)
+        result = solve(
+            self._problem,
+            method or self._method,
+            time_limit=time_limit,
+            assume=self._assumed(assumed),
+            hint=self._hint,
+            on_improve=None if display is None else show,
+            **options,
+        )
+        is_solved = result.status in (Status.SAT, Status.OPTIMAL)
+        self._take(result.assignment if is_solved else None)
+        self._result = result
+        if result.status is Status.UNSAT:
+            self._refuted = assumed, time_limit
+            self._end(clock, ExitStatus.UNSATISFIABLE)
+        elif result.status is Status.OPTIMAL:
+            self._end(clock, ExitStatus.OPTIMAL)
+        else:
+            self._end(clock, ExitStatus.FEASIBLE if is_solved else ExitStatus.UNKNOWN)
+        return is_solved
+
+    def solveAll(  # noqa: N802
+        self,
+        display: Any = None,
+        time_limit: float | None = None,
+        solution_limit: int | None = None,
+        call_from_model: bool = False,
+        assumptions: Iterable[Any] | None = None,
+        **options: Any,
+    ) -> int:
+        """Count the solutions, or with an objective the optimal ones. The solver stays usable."""
+        clock, assumed = self._begin(time_limit), list(() if assumptions is None else assumptions)
+        assume = self._assumed(assumed)
+        if self.has_objective():
+            self.solve(time_limit, assumed, **options)
+            assert self._result
+            if self._result.status is not Status.OPTIMAL:
+                if self._result.status is Status.SAT:  # it is not known to be optimal
+                    self._take(None)
+                    self._end(clock, ExitStatus.UNKNOWN)
+                return 0
+            assume.append(self._goal == self._result[self._goal])
+        self._take(None)
+        found, is_all = self._enumerate(clock, assume, display, solution_limit)
+        if is_all:
+            self._end(clock, ExitStatus.OPTIMAL if found else ExitStatus.UNSATISFIABLE)
+            self._refuted = None if found else (assumed, time_limit)
+        else:
+            self._end(clock, ExitStatus.FEASIBLE if found else ExitStatus.UNKNOWN)
+        return found
+
+    def _enumerate(
+        self, clock: Deadline, assume: list[Any], display: Any, limit: int | None
+    ) -> tuple[int, bool]:
+        """How many it has found, and whether they are all."""
+
+        def left() -> float | None:
+            return None if clock.remaining == math.inf else max(0, clock.remaining)
+
+        over, found = self._translate(sorted(self.user_vars, key=str)), 0
+        only_counts = display is None and limit is None
+        with suppress(TimeLimitError):
+            first = 1 if only_counts else limit
+            for each in solutions(self._problem, first, over, time_limit=left(), assume=assume):
+                found += 1
+                self._take(each)
+                self.print_display(display)
+            if not (only_counts and found):
+                return found, found != limit
+            try:
+                return count(self._problem, over, time_limit=left(), assume=assume), True
+            except TimeLimitError as error:
+                found = max(found, error.found)
+        return found, False
+
+    def get_core(self) -> list[Any]:
+        """Assumptions of the latest solve that conflict: a minimal set, if time allows."""
+        if self._refuted is None:
+            raise HybridError("there is a core only after a solve that ends UNSATISFIABLE")
+        assumed, time_limit = self._refuted
+        places = conflicting_assumptions(self._problem, self._translate(assumed), time_limit)
+        return [assumed[place] for place in places]
+
+    def _assumed(self, assumptions: list[Any]) -> list[Any]:
+        self.user_vars.update(get_variables(assumptions))
+        self._translate(sorted(self.user_vars, key=str))  # some may be in no constraint
+        return self._translate(assumptions)  # type: ignore[no-any-return]
+
+    def _begin(self, time_limit: float | None) -> Deadline:
+        if time_limit is not None and time_limit <= 0:
+            raise ValueError(f"the time limit must be positive, not {time_limit}")
+        self._refuted = None
+        return Deadline(time_limit)
+
+    def _end(self, clock: Deadline, status: ExitStatus) -> None:
+        self.cpm_status = SolverStatus(self.name)
+        self.cpm_status.exitstatus, self.cpm_status.solve_time = status, clock.elapsed
+
+    def _take(self, assignment: Mapping[str, Hashable] | None) -> None:
+        """Give the user's variables their values, and the objective its own if that is whole."""
+        for x in self.user_vars:
+            value = None if assignment is None else assignment[str(x.name)]
+            x._value = bool(value) if x.is_bool() and value is not None else value
+        value = self._objective.value() if assignment is not None and self.has_objective() else None
+        self.objective_value_ = int(value) if value is not None and value == int(value) else None

@@ -1,0 +1,208 @@
+"""CPMpy's expressions as ours, whole and unflattened. Every function in them must have a value."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from cpmpy.expressions.core import BoolVal, Expression as Theirs
+from cpmpy.expressions.utils import get_bounds
+from cpmpy.expressions.variables import NegBoolView, _NumVarImpl
+
+from hybrid._options import native
+from hybrid.model._problem import Problem, model_of
+from hybrid.model.constraints._all_different import all_different
+from hybrid.model.constraints._circuit import circuit
+from hybrid.model.constraints._counting import NValues
+from hybrid.model.constraints._cumulative import cumulative
+from hybrid.model.constraints._element import element
+from hybrid.model.constraints._extension import allowed, forbidden
+from hybrid.model.constraints._increasing import increasing
+from hybrid.model.constraints._inverse import inverse
+from hybrid.model.constraints._lex import lex_increasing
+from hybrid.model.constraints._no_overlap import no_overlap
+from hybrid.model.constraints._regular import regular
+from hybrid.model.expressions._expression import Expression, Variable
+from hybrid.model.expressions._nested import all_of
+
+_Items = Sequence[Expression]
+
+
+class Translation:
+    """It declares the variables that it meets in `problem`. CPMpy knows them by their names."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._variables = model_of(problem).variables_by_name
+
+    def __call__(self, item: Any) -> Any:
+        """An expression, or for a collection a list of them."""
+        if isinstance(item, NegBoolView):
+            return ~self(~item)
+        if isinstance(item, _NumVarImpl):
+            return self._declared(str(item.name), item.lb, item.ub)
+        if isinstance(item, BoolVal):
+            return self(item.value())
+        if isinstance(item, Theirs):
+            if item.name in _WITH_DATA:
+                return _WITH_DATA[item.name](self, item)
+            return _PLAIN[item.name](*map(self, item.args))
+        return [*map(self, item)] if np.iterable(item) else Expression("constant", _number(item))
+
+    def variable(self, item: Any) -> Variable:
+        """A variable that always equals `item`."""
+        if isinstance(expression := self(item), Variable):
+            return expression
+        name = f"helper {len(self._variables)}"
+        helper = self._declared(name, *get_bounds(item))
+        self._problem.add(helper == expression)
+        return helper
+
+    def _declared(self, name: str, low: int, high: int) -> Variable:
+        if name not in self._variables:
+            self._problem.var(name, range(low, high + 1))
+        return self._variables[name]
+
+
+def _number(item: Any) -> Any:
+    return int(item) if isinstance(item := native(item), bool) else item
+
+
+def _sum(items: _Items) -> Expression:
+    return Expression("add", *items)
+
+
+def _ends(starts: _Items, durations: _Items, given: Sequence[_Items]) -> list[Any]:
+    """CPMpy's tasks may come with a list of their ends."""
+    return [
+        s + d == end for ends in given for s, d, end in zip(starts, durations, ends, strict=True)
+    ]
+
+
+def _no_overlap(starts: _Items, durations: _Items, *ends: _Items) -> Expression:
+    return _together(no_overlap(starts, durations), _ends(starts, durations, ends))
+
+
+def _cumulative(starts: _Items, durations: _Items, *rest: Any) -> Expression:
+    *ends, demands, capacity = rest
+    resource = cumulative(starts, durations, demands, capacity)
+    return _together(resource, _ends(starts, durations, ends))
+
+
+def _optional_no_overlap(starts: _Items, durations: _Items, *rest: _Items) -> Expression:
+    *ends, present = rest
+    resource = no_overlap(starts, _if_present(durations, present))
+    return _together(resource, [*map(Expression.implies, present, _ends(starts, durations, ends))])
+
+
+def _optional_cumulative(starts: _Items, durations: _Items, *rest: Any) -> Expression:
+    *ends, demands, capacity, present = rest
+    # A constant duration propagates better, and an absent task without demand is harmless.
+    lengths = [
+        d if d.operator == "constant" and d.operands[0] >= 0 else d * there
+        for d, there in zip(durations, present, strict=True)
+    ]
+    resource = cumulative(starts, lengths, _if_present(demands, present), capacity)
+    return _together(resource, [*map(Expression.implies, present, _ends(starts, durations, ends))])
+
+
+def _if_present(amounts: _Items, present: _Items) -> list[Expression]:
+    return [amount * there for amount, there in zip(amounts, present, strict=True)]
+
+
+def _together(first: Expression, others: _Items) -> Expression:
+    return all_of(first, others) if others else first
+
+
+def _table(make: Callable[..., Expression], translate: Translation, table: Any) -> Expression:
+    items, rows = table.args
+    return make([*map(translate.variable, items)], rows)
+
+
+def _in_domain(translate: Translation, constraint: Any) -> Expression:
+    item, values = constraint.args
+    return allowed([translate.variable(item)], np.reshape(values, (-1, 1)))
+
+
+def _element(translate: Translation, function: Any) -> Expression:
+    table, *indices = function.args
+    cells = np.array(table, object)
+    entries = [translate(x) if isinstance(x, Theirs) else _number(x) for x in cells.flat]
+    return element(np.reshape(np.array(entries), cells.shape), *translate(indices))
+
+
+def _regular(translate: Translation, constraint: Any) -> Expression:
+    items, _, start, accepting = constraint.args
+    return regular(translate(items), constraint.trans_dict, start, accepting)
+
+
+def _diagram(translate: Translation, mdd: Any) -> Expression:
+    return regular(translate(mdd.args[0]), mdd.mapping, mdd.root_node, [mdd.sink_node])
+
+
+def _cardinality(translate: Translation, constraint: Any) -> Expression:
+    items, values, counts = translate(constraint.args)
+    pairs = zip(values, counts, strict=True)
+    taken = [_sum([x == value for x in items]) == count for value, count in pairs]
+    return all_of(taken, [x.isin(values) for x in items if constraint.closed])
+
+
+def _all_different_except(translate: Translation, constraint: Any) -> Expression:
+    items, values = constraint.args
+    return all_different(translate(items), except_values=map(_number, values))
+
+
+def _n_values_except(translate: Translation, function: Any) -> Expression:
+    items, value = function.args
+    return Expression(NValues(frozenset([_number(value)])), *translate(items))
+
+
+# CPMpy's div and mod round toward zero, as do the terms of those names.
+_OPERATORS = {name: name for name in ("and", "or", "not", "mul", "div", "mod", "pow", "abs")}
+_OPERATORS |= {"min": "min", "max": "max", "sum": "add", "-": "neg"}
+_OPERATORS |= {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
+
+# From the arguments, translated.
+_PLAIN: dict[str, Callable[..., Any]] = {
+    **{theirs: partial(Expression, ours) for theirs, ours in _OPERATORS.items()},
+    "sub": lambda a, b: a - b,
+    "wsum": lambda weights, items: _sum([w * x for w, x in zip(weights, items, strict=True)]),
+    "->": Expression.implies,
+    "ite": lambda test, then, otherwise: test.implies(then) & (test | otherwise),
+    "xor": lambda *items: items[0] ^ items[1] if len(items) == 2 else _sum(items) % 2 == 1,
+    "count": lambda items, value: _sum([x == value for x in items]),
+    "among": lambda items, values: _sum([x.isin(values) for x in items]),
+    "nvalue": partial(Expression, NValues()),
+    "alldifferent": all_different,
+    "allequal": lambda *items: all_of([a == b for a, b in pairwise(items)]),
+    "circuit": lambda *successors: circuit(successors),
+    "inverse": inverse,
+    "increasing": increasing,
+    "strictly_increasing": partial(increasing, strict=True),
+    "decreasing": lambda *items: increasing(items[::-1]),
+    "strictly_decreasing": lambda *items: increasing(items[::-1], strict=True),
+    **dict.fromkeys(("lex_lesseq", "lex_chain_lesseq"), lambda *rows: lex_increasing(rows)),
+    **dict.fromkeys(
+        ("lex_less", "lex_chain_less"), lambda *rows: lex_increasing(rows, strict=True)
+    ),
+    "no_overlap": _no_overlap,
+    "no_overlap_optional": _optional_no_overlap,
+    "cumulative": _cumulative,
+    "cumulative_optional": _optional_cumulative,
+}
+
+# From the expression itself, since some of its arguments are data.
+_WITH_DATA: dict[str, Callable[[Translation, Any], Expression]] = {
+    **dict.fromkeys(("table", "short_table"), partial(_table, allowed)),
+    "negative_table": partial(_table, forbidden),
+    "indomain": _in_domain,
+    **dict.fromkeys(("element", "nd_element"), _element),
+    "regular": _regular,
+    "mdd": _diagram,
+    "gcc": _cardinality,
+    **dict.fromkeys(("alldifferent_except_0", "alldifferent_except_n"), _all_different_except),
+    "nvalue_except": _n_values_except,
+}
+
+NATIVE = frozenset([*_PLAIN, *_WITH_DATA])
