@@ -20,7 +20,7 @@ from hybrid.engine._arrays import SLICE
 from hybrid.engine.propagators._factor_graph import FactorGraph
 from hybrid.engine.tree._rule import Evolved
 from hybrid.engine.tree._setup import NO_LIMIT, Pause, tree_search
-from hybrid.learn._toolbox import Loss
+from hybrid.learn._toolbox import Vector
 from hybrid.model._problem import model_of
 from hybrid.runtime._workspace import Workspace
 
@@ -44,12 +44,6 @@ LOGARITHMIC = {"history": 4, "forgetting": 4, "steepness": 1, "trust": 1}  # by 
 RULES = {each.name: each.metadata["rule"] for each in fields(Evolved)}
 CAP = 3  # times the nodes of dom/wdeg
 FEW = 1000  # nodes, below which a ratio says little
-
-
-class Individual(list[float]):
-    def __init__(self, genes: np.ndarray) -> None:
-        super().__init__(genes)
-        self.fitness = Loss()
 
 
 def rule_of(genes: list[float]) -> Evolved:
@@ -96,7 +90,7 @@ def main() -> None:
     record = tools.Statistics(lambda individual: 1 / individual.fitness.values[0])
     record.register("median gain", statistics.median)
     toolbox = base.Toolbox()
-    toolbox.register("generate", strategy.generate, Individual)
+    toolbox.register("generate", strategy.generate, Vector)
     toolbox.register("update", strategy.update)
     toolbox.register("evaluate", lambda x: (1 / statistics.geometric_mean(seen.gains(rule_of(x))),))
     with ThreadPoolExecutor() as pool:

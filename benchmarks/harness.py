@@ -102,7 +102,7 @@ class Experiment:
             for label, points in lines.items():
                 axes.plot([p[0] for p in points], [p[1] for p in points], marker=".", label=label)
             axes.legend(fontsize=8)
-        figure.savefig(self.out / f"{name}.png", dpi=80)
+        figure.savefig(self.out / f"{name}.png", dpi=160)
 
 
 def axes_of(cells: Cells) -> tuple[list[str], list[str]]:

@@ -36,6 +36,12 @@ def solutions(
 
     With `over`, a solution is cut down to those variables, and equal ones are given once.
     Asking for one more after `time_limit` seconds raises `TimeLimitError`.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.var("x", range(10))
+    >>> p.add(x % 4 == 3)
+    >>> list(hybrid.solutions(p))
+    [{'x': 3}, {'x': 7}]
     """
     Rule(int, optional=True).check("the limit", limit)
     run = Run(snapshot(problem, assume).hard_only(), Deadline(time_limit))
@@ -50,7 +56,11 @@ def count(
     time_limit: float | None = None,
     assume: Any = None,
 ) -> int:
-    """How many items `solutions` would give. If time runs out, it raises `TimeLimitError`."""
+    """How many items `solutions` would give. If time runs out, it raises `TimeLimitError`.
+
+    >>> hybrid.count(hybrid.generate.queens(8))
+    92
+    """
     run = Run(snapshot(problem, assume).hard_only(), Deadline(time_limit))
     try:
         return count_solutions(run, MAC(), _projection(run.model, over))
@@ -69,6 +79,12 @@ def possible_values(
     """For each variable, or each of `over`, the values that it has in some solution.
 
     If time runs out, it raises `TimeLimitError`.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.array("x", 2, range(3))
+    >>> p.add(x[0] < x[1])
+    >>> hybrid.possible_values(p)
+    {'x[0]': [0, 1], 'x[1]': [1, 2]}
     """
     model, deadline = snapshot(problem, assume).hard_only(), Deadline(time_limit)
     wanted = model.variables if over is None else chosen_variables(model, over)

@@ -7,15 +7,31 @@ from types import ModuleType
 
 
 class HybridError(Exception):
-    """A model, file or option that cannot be used. The message says where and why."""
+    """A model, file or option that cannot be used. The message says where and why.
+
+    >>> hybrid.Problem()["x"]
+    Traceback (most recent call last):
+    hybrid._errors.HybridError: there is no variable named 'x'
+    """
 
 
 class HybridWarning(UserWarning):
-    """Something was accepted that may not mean what its author meant."""
+    """Something was accepted that may not mean what its author meant.
+
+    >>> import warnings
+    >>> warnings.simplefilter("error", hybrid.HybridWarning)  # to refuse such models
+    """
 
 
 class TimeLimitError(HybridError, TimeoutError):
-    """Time ran out where a part of the answer would mislead. `found` counts its solutions."""
+    """Time ran out where a part of the answer would mislead. `found` counts its solutions.
+
+    >>> try:
+    ...     hybrid.count(hybrid.generate.queens(30), time_limit=0)
+    ... except hybrid.TimeLimitError as error:
+    ...     print(error.found)
+    0
+    """
 
     def __init__(self, found: int) -> None:
         super().__init__(found)

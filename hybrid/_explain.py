@@ -23,6 +23,13 @@ _WORTH_A_CORE_SECONDS = 1.0
 
 @dataclass(frozen=True, kw_only=True)
 class Explanation:
+    """What `explain` finds.
+
+    >>> why = hybrid.explain(hybrid.generate.queens(2))
+    >>> print(why.status, len(why.names), why.minimal)
+    UNSAT 1 True
+    """
+
     status: Status
     """UNSAT if there is a conflict, SAT if there is none, UNKNOWN if time ran out before either."""
     names: list[str]
@@ -50,7 +57,14 @@ def explain(
     learner: LearnerLike = "wndi",
     assume: Any = None,
 ) -> Explanation:
-    """Find a minimal conflict among the hard constraints, trying those learned to be hard first."""
+    """Find a minimal conflict among the hard constraints, trying those learned to be hard first.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.var("x", range(10))
+    >>> p.add([x > 6, x != 8, x < 4], name="rule")
+    >>> hybrid.explain(p).names
+    ['rule[0]', 'rule[2]']
+    """
     return explain_in(Run(snapshot(problem, assume), Deadline(time_limit), seed=seed), learner)
 
 

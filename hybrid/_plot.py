@@ -17,13 +17,14 @@ from hybrid.model._problem import Problem
 from hybrid.model.expressions._expression import Event
 from hybrid.runtime._result import Result
 
+DPI = 160
 _MOST_LABELS = 60
 _MOST_SPRINGS = 1000  # variables; beyond it they stay on a circle
 
 
 def save(figure: Figure, path: Path) -> None:
     if not isinstance(path, str | os.PathLike):  # an open file
-        figure.savefig(path, dpi=120)
+        figure.savefig(path, dpi=DPI)
         return
     name = os.fspath(path)
     if not (kind := os.path.splitext(name)[1][1:]):  # Matplotlib's way with a bare name
@@ -31,7 +32,7 @@ def save(figure: Figure, path: Path) -> None:
         name = f"{name.rstrip('.')}.{kind}"
     try:
         with replacing(name) as file:
-            figure.savefig(file, format=kind, dpi=120)
+            figure.savefig(file, format=kind, dpi=DPI)
     except ValueError as error:
         raise HybridError(f"{name}: {error}") from None
 
@@ -39,7 +40,11 @@ def save(figure: Figure, path: Path) -> None:
 def gantt(
     problem: Problem, solution: Result | Mapping[str, Any], path: Path | None = None
 ) -> Figure:
-    """Draw each event as a bar within its window. The picture is saved too, if a path is given."""
+    """Draw each event as a bar within its window. The picture is saved too, if a path is given.
+
+    >>> p = hybrid.generate.temporal(5, forced=True)
+    >>> figure = hybrid.gantt(p, hybrid.solve(p), "events.png")
+    """
     events = [x for x in problem.variables if isinstance(x, Event)]
     if not events:
         raise HybridError("a Gantt picture needs events; make them with Problem.event")

@@ -33,6 +33,9 @@ def solve(
     thread, with each better assignment. The time limit and Ctrl-C both return the best so far.
     `cluster` is the address of a Dask scheduler, whose workers then do the searching.
     `hint` has values to try first, and `assume` constraints for this solve only.
+
+    >>> hybrid.solve(hybrid.generate.queens(8), time_limit=10)
+    <Result: SAT, finished>
     """
     deadline, chosen = Deadline(time_limit), as_method(method)
     run = Run(
@@ -54,7 +57,11 @@ def solve(
 def learn_weights(
     problem: Problem, learner: LearnerLike = "coevolution", *, seed: int = 0
 ) -> dict[str, float]:
-    """A weight for each constraint, by name. The higher it is, the harder the constraint."""
+    """A weight for each constraint, by name. The higher it is, the harder the constraint.
+
+    >>> len(hybrid.learn_weights(hybrid.generate.queens(5), "wndi"))
+    10
+    """
     run = Run(snapshot(problem), Deadline(), seed=seed)
     run.prepare()
     weights = as_learner(learner).weights_for(run)

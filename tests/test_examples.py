@@ -1,5 +1,7 @@
 """The examples, and the Python in the docs, run and say what they should."""
 
+import doctest
+import inspect
 import re
 import runpy
 import shutil
@@ -8,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import hybrid
+import hybrid.cpmpy
 
 ROOT = Path(__file__).parent.parent
 EXPECTED = {
@@ -51,3 +54,33 @@ def test_the_manual(page, command, capsys, monkeypatch, tmp_path):
             assert printed == block
     for target in re.findall(r"\]\(([^):#]+)[#)]", page.read_text("utf-8")):
         assert (page.parent / target).exists(), target
+
+
+PUBLIC = {
+    f"{package.__name__}.{name}": item
+    for package in (
+        hybrid,
+        hybrid.learn,
+        hybrid.search,
+        hybrid.generate,
+        hybrid.compare,
+        hybrid.cpmpy,
+    )
+    for name in package.__all__
+    if not inspect.ismodule(item := getattr(package, name))
+}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_a_public_name_has_an_example_and_is_in_the_reference(name, monkeypatch, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    assert ">>>" in PUBLIC[name].__doc__
+    runner = doctest.DocTestRunner()
+    for test in doctest.DocTestFinder().find(PUBLIC[name], name, globs={"hybrid": hybrid}):
+        runner.run(test)
+    assert (runner.failures, runner.tries > 0) == (0, True)
+    package, _, short = name.rpartition(".")
+    sections = (ROOT / "docs/reference.md").read_text("utf-8").split("\n## ")
+    [section] = [each for each in sections if each.startswith(f"`{package}`")]
+    assert re.search(rf"`{short}[`(]", section)

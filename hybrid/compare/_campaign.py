@@ -12,7 +12,13 @@ from hybrid.formats._source import Path as PathLike
 
 
 class Campaign:
-    """`rows` has a dict for each run, as in `runs.jsonl`. `str` gives a table."""
+    """`rows` has a dict for each run, as in `runs.jsonl`. `str` gives a table.
+
+    >>> queens = {"eight": hybrid.generate.queens(8)}
+    >>> campaign = hybrid.compare.run(queens, ["mac"], time_limit=10, out="runs")
+    >>> [(row["method"], row["status"]) for row in campaign.rows]
+    [('mac', 'SAT')]
+    """
 
     def __init__(self, rows: Iterable[Row]) -> None:
         self.rows = list(rows)
@@ -97,6 +103,11 @@ class Campaign:
 
 
 def load(folder: PathLike) -> Campaign:
-    """The campaign in a folder, finished or not."""
+    """The campaign in a folder, finished or not.
+
+    >>> _ = hybrid.compare.run(["examples/exams.xml"], ["mac"], time_limit=10, out="runs")
+    >>> len(hybrid.compare.load("runs").rows)
+    1
+    """
     path = Path(folder)
     return Campaign(read_rows(path if path.is_file() else path / "runs.jsonl")[0])

@@ -8,7 +8,13 @@ from hybrid.compare._records import Row
 
 
 class DisagreementError(HybridError):
-    """Two runs on one instance contradict each other, so one of the methods is wrong."""
+    """Two runs on one instance contradict each other, so one of the methods is wrong.
+
+    >>> try:
+    ...     campaign = hybrid.compare.run(["examples/exams.xml"], ["mac"], time_limit=10, out="a")
+    ... except hybrid.compare.DisagreementError as error:
+    ...     print("please report this:", error)
+    """
 
 
 class ClaimChecker:

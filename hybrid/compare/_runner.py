@@ -46,6 +46,10 @@ def run(
     Runs that `out/runs.jsonl` already holds are not repeated. `jobs` runs go on at once, each with
     `workers` cores and `memory_limit` megabytes. `with_startup` times whole processes. On a
     `cluster`, the address of a Dask scheduler, there is a run for each of its threads at once.
+
+    >>> files, methods = ["examples/exams.xml"], ["mac", "fc"]
+    >>> len(hybrid.compare.run(files, methods, runs=3, time_limit=10, out="runs").rows)
+    6
     """
     Rule(float, 0.001, 10**9).check("the time limit", time_limit)
     Rule(float, 1, optional=True).check("the memory limit", memory_limit)

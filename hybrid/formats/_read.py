@@ -22,6 +22,9 @@ def read(path: Path, *, colors: int | None = None) -> Problem:
 
     A graph is to be given `colors` colours, or without that as few as can be.
     The file may be compressed with xz, lzma, bzip2 or gzip. The path "-" is standard input.
+
+    >>> hybrid.read("examples/exams.xml")
+    <Problem: 6 variables, 5 constraints>
     """
     return problem_of(parse(load(path, Deadline()), colors))
 

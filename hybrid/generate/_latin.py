@@ -17,7 +17,11 @@ _HOLE = -1
 
 @takes_numpy
 def qcp(order: int, holes: int, *, seed: int = 0) -> Problem:
-    """Quasigroup completion: all but `holes` cells filled at random. It may have no solution."""
+    """Quasigroup completion: all but `holes` cells filled at random. It may have no solution.
+
+    >>> len(hybrid.generate.qcp(10, 40).variables)
+    100
+    """
     rng = _start(order, holes, seed)
     square = np.full((order, order), _HOLE)
     in_row, in_column = np.zeros((2, order, order), np.bool_)
@@ -37,7 +41,11 @@ def qcp(order: int, holes: int, *, seed: int = 0) -> Problem:
 
 @takes_numpy
 def qwh(order: int, holes: int, *, seed: int = 0) -> Problem:
-    """Balanced quasigroup with holes: a Latin square, with holes spread evenly over its lines."""
+    """Balanced quasigroup with holes: a Latin square, with holes spread evenly over its lines.
+
+    >>> len(hybrid.generate.qwh(10, 40).variables)
+    100
+    """
     rng = _start(order, holes, seed)
     square = _latin_square(rng, order)
     # Each symbol of a second square marks one cell in every row and in every column.

@@ -16,7 +16,11 @@ from hybrid.model.expressions._expression import Variable
 
 @takes_numpy
 def queens(n: int) -> Problem:
-    """n queens, one to a row, as a binary constraint for each two rows."""
+    """n queens, one to a row, as a binary constraint for each two rows.
+
+    >>> hybrid.generate.queens(8)
+    <Problem: 8 variables, 28 constraints>
+    """
     whole(1, n=n)
     fits(n * (n - 1) / 2)
     problem = Problem()
@@ -35,6 +39,9 @@ def job_shop(
     """Start times for jobs that each visit every machine once, for 1 to `longest` time units.
 
     All must end by `horizon`. The default is a greedy schedule's end, so there is a solution.
+
+    >>> hybrid.generate.job_shop(10, 5)
+    <Problem: 50 variables, 265 constraints>
     """
     whole(1, jobs=jobs, machines=machines, longest=longest)
     fits(machines * jobs * jobs / 2)
@@ -73,6 +80,9 @@ def ehi(variables: int = 85, clauses: int = 297, *, seed: int = 0) -> Problem:
 
     Each clause is a variable, whose values 1..7 say which of its literals are true. Two clauses
     must agree on the Boolean variables that they share.
+
+    >>> len(hybrid.generate.ehi().variables)
+    297
     """
     whole(6, variables=variables)
     whole(16, clauses=clauses)

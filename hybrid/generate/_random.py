@@ -29,6 +29,9 @@ def model_b(
     """Model B: exactly the share p1 of the pairs of variables, each with exactly tightness p2.
 
     For mixed tightness, the share `tight_share` of the constraints have `tight_p2` instead.
+
+    >>> hybrid.generate.model_b(20, 10, 0.5, 0.3)
+    <Problem: 20 variables, 95 constraints>
     """
     share(tight_share=tight_share, tight_p2=tight_p2)
     rng, scopes = _start(n, d, p1, p2, seed)
@@ -38,14 +41,22 @@ def model_b(
 
 @takes_numpy
 def model_d(n: int, d: int, p1: float, p2: float, *, seed: int = 0) -> Problem:
-    """Model D: scopes as in Model B, and each pair of values forbidden with probability p2."""
+    """Model D: scopes as in Model B, and each pair of values forbidden with probability p2.
+
+    >>> hybrid.generate.model_d(20, 10, 0.5, 0.3)
+    <Problem: 20 variables, 95 constraints>
+    """
     rng, scopes = _start(n, d, p1, p2, seed)
     return _problem(n, d, scopes, (np.flatnonzero(rng.random(d * d) < p2) for _ in scopes))
 
 
 @takes_numpy
 def model_e(n: int, d: int, p: float, *, seed: int = 0) -> Problem:
-    """Model E: p * C(n, 2) * d * d conflicts, drawn with repetition from all that there are."""
+    """Model E: p * C(n, 2) * d * d conflicts, drawn with repetition from all that there are.
+
+    >>> len(hybrid.generate.model_e(15, 15, 0.3).variables)
+    15
+    """
     share(p=p)
     rng, scopes = _start(n, d, 1, p, seed)
     counts = _scattered(rng, p * d * d, len(scopes))
@@ -55,7 +66,11 @@ def model_e(n: int, d: int, p: float, *, seed: int = 0) -> Problem:
 
 @takes_numpy
 def model_f(n: int, d: int, p1: float, p2: float, *, seed: int = 0) -> Problem:
-    """Model F: Model E, drawn up to a mean tightness of p2, and cut down to the density p1."""
+    """Model F: Model E, drawn up to a mean tightness of p2, and cut down to the density p1.
+
+    >>> hybrid.generate.model_f(10, 10, 0.6, 0.6)
+    <Problem: 10 variables, 27 constraints>
+    """
     rng, scopes = _start(n, d, p1, p2, seed)
     if p2 == 1:
         raise HybridError("p2 must be below 1: drawing with repetition never forbids every pair")
@@ -77,6 +92,9 @@ def rb(
     """Model RB: n^alpha values, and r n ln n constraints of tightness p, with repetition.
 
     If it is `forced`, a hidden assignment satisfies them all.
+
+    >>> hybrid.generate.rb(30, forced=True)
+    <Problem: 30 variables, 51 constraints>
     """
     share(p=p)
     rng, d, scopes = rb_frame(n, alpha, r, seed)
@@ -102,7 +120,11 @@ def rb_frame(n: int, alpha: float, r: float, seed: int) -> tuple[np.random.Gener
 
 @takes_numpy
 def geometric(n: int, d: int, distance: float, p: float, *, seed: int = 0) -> Problem:
-    """Points in the unit square, constrained with tightness p if at most `distance` apart."""
+    """Points in the unit square, constrained with tightness p if at most `distance` apart.
+
+    >>> len(hybrid.generate.geometric(50, 20, 0.4, 0.25).variables)
+    50
+    """
     Rule(float, 0, math.sqrt(2)).check("distance", distance)
     share(p=p)
     rng, scopes = _start(n, d, 1, p, seed)

@@ -28,6 +28,9 @@ def temporal(
     """Events and Allen relations in the sizes of Model RB, with a tightness close to p.
 
     If it is `forced`, a hidden schedule satisfies every constraint.
+
+    >>> hybrid.generate.temporal(30, forced=True)
+    <Problem: 30 variables, 51 constraints>
     """
     share(p=p)
     rng, d, scopes = rb_frame(n, alpha, r, seed)

@@ -16,7 +16,12 @@ _LEAST_PHEROMONE, _MOST_PHEROMONE = 0.01, 4.0  # a MAX-MIN ant system never rule
 
 @dataclass(frozen=True, kw_only=True)
 class AntColony(Learner):
-    """Ants follow pheromone on values; constraints that a cycle's best ant breaks gain weight."""
+    """Ants follow pheromone on values; constraints that a cycle's best ant breaks gain weight.
+
+    >>> method = hybrid.search.MAC(learn=hybrid.learn.AntColony(cycles=10))
+    >>> hybrid.solve(hybrid.generate.queens(8), method)
+    <Result: SAT, finished>
+    """
 
     cycles: int = option(50)
     ants: int = option(8, 1, 10_000)

@@ -18,7 +18,12 @@ from hybrid.runtime._run import Run
 
 @dataclass(frozen=True, kw_only=True)
 class Coevolution(Evolutionary, Learner):
-    """Assignments evolve to satisfy constraints; those that keep beating them are hard."""
+    """Assignments evolve to satisfy constraints; those that keep beating them are hard.
+
+    >>> method = hybrid.search.MAC(learn=hybrid.learn.Coevolution(generations=5))
+    >>> hybrid.solve(hybrid.generate.queens(8), method)
+    <Result: SAT, finished>
+    """
 
     generations: int = option(15)
     population: int = option(50, 2, 100_000)

@@ -14,7 +14,12 @@ from hybrid.runtime._run import Run
 
 @dataclass(frozen=True, kw_only=True)
 class HillClimbing(Learner):
-    """Constraints still broken at a local minimum, or at the cut-off, gain weight."""
+    """Constraints still broken at a local minimum, or at the cut-off, gain weight.
+
+    >>> method = hybrid.search.MAC(learn=hybrid.learn.HillClimbing(iterations=10))
+    >>> hybrid.solve(hybrid.generate.queens(8), method)
+    <Result: SAT, finished>
+    """
 
     iterations: int = option(50)  # climbs, each from a random assignment
     cutoff: int = option(50, 1, 1_000_000)  # moves in a climb

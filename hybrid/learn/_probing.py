@@ -33,13 +33,23 @@ class _Probing(Learner):
 
 @dataclass(frozen=True, kw_only=True)
 class RNDI(_Probing):
-    """Probes that pick variables at random count each constraint's wipe-outs."""
+    """Probes that pick variables at random count each constraint's wipe-outs.
+
+    >>> method = hybrid.search.MAC(learn=hybrid.learn.RNDI(restarts=10))
+    >>> hybrid.solve(hybrid.generate.queens(8), method)
+    <Result: SAT, finished>
+    """
 
     _order = "random"
 
 
 @dataclass(frozen=True, kw_only=True)
 class WNDI(_Probing):
-    """Probes in dom/wdeg order count each constraint's wipe-outs."""
+    """Probes in dom/wdeg order count each constraint's wipe-outs.
+
+    >>> method = hybrid.search.MAC(learn=hybrid.learn.WNDI(restarts=10))
+    >>> hybrid.solve(hybrid.generate.queens(8), method)
+    <Result: SAT, finished>
+    """
 
     _order = "dom/wdeg"

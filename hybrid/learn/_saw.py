@@ -88,7 +88,12 @@ class _Strategy:
 
 @dataclass(frozen=True, kw_only=True)
 class SAW(SawOptions, Learner):
-    """The weights that a SAW search reaches. A constraint gets what its conflicts have gained."""
+    """The weights that a SAW search reaches. A constraint gets what its conflicts have gained.
+
+    >>> method = hybrid.search.MAC(learn=hybrid.learn.SAW(max_checks=10_000))
+    >>> hybrid.solve(hybrid.generate.queens(8), method)
+    <Result: SAT, finished>
+    """
 
     climb: bool = option(True)
     conflicts: bool = option(True)

@@ -36,6 +36,14 @@ class Genes(array):  # type: ignore[type-arg]
         return Genes(self, type(self.fitness)())
 
 
+class Vector(list[float]):
+    """An individual of real numbers, whose fitness is to be least."""
+
+    def __init__(self, genes: Iterable[float]) -> None:
+        super().__init__(genes)
+        self.fitness = Loss()
+
+
 class Toolbox(base.Toolbox):  # type: ignore[misc]
     """A toolbox on which DEAP's operators draw from `random`, not from the `random` module.
 

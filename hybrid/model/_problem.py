@@ -25,7 +25,14 @@ from hybrid.model.expressions._translate import Translation
 
 
 class Problem:
-    """Variables with finite domains, and constraints on them."""
+    """Variables with finite domains, and constraints on them.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.var("x", range(10))
+    >>> p.add(x * x == 49)
+    >>> hybrid.solve(p)[x]
+    7
+    """
 
     def __init__(self) -> None:
         self._model = Model()
@@ -61,7 +68,15 @@ class Problem:
         return self
 
     def copy(self) -> Self:
-        """The same variables, constraints and objective. Each problem can then change alone."""
+        """The same variables, constraints and objective. Each problem can then change alone.
+
+        >>> p = hybrid.Problem()
+        >>> x = p.var("x", range(10))
+        >>> other = p.copy()
+        >>> other.add(x < 3)
+        >>> hybrid.count(p), hybrid.count(other)
+        (10, 3)
+        """
         copy = object.__new__(type(self))
         copy.__dict__ = self.__dict__ | {"_model": self._model.copy()}
         return copy
@@ -69,14 +84,22 @@ class Problem:
     __copy__ = copy
 
     def var(self, name: str, values: Iterable[Hashable]) -> Variable:
-        """Add a variable that takes one of `values`."""
+        """Add a variable that takes one of `values`.
+
+        >>> hybrid.Problem().var("shift", ["early", "late"]).name
+        'shift'
+        """
         return self._model.declare(native(name), self._domain(name, values))
 
     @takes_numpy
     def vars(
         self, name: str, shape: int | Sequence[int | range], values: Iterable[Hashable]
     ) -> VariableList:
-        """Add an array of variables, named `name[0]`, `name[1]`... or `name[0][0]`..."""
+        """Add an array of variables, named `name[0]`, `name[1]`... or `name[0][0]`...
+
+        >>> hybrid.Problem().vars("x", 2, range(9))
+        [x[0], x[1]]
+        """
         if (sizes := _sizes(shape)) is None:
             raise HybridError(
                 f"variable {name!r}: {shape!r} is not a size, a range(size) or a tuple of those; "
@@ -97,7 +120,11 @@ class Problem:
     def array(
         self, name: str, shape: int | Sequence[int | range], values: Iterable[Hashable]
     ) -> Array:
-        """Add variables as `vars` does, in an array with NumPy's habits."""
+        """Add variables as `vars` does, in an array with NumPy's habits.
+
+        >>> hybrid.Problem().array("x", (2, 3), range(9))[:, 0]
+        [x[0][0], x[1][0]]
+        """
         cells = np.fromiter(flatten(self.vars(name, shape, values)), object)
         return cells.reshape(_sizes(native(shape)) or ()).view(Array)
 
@@ -105,7 +132,11 @@ class Problem:
     def event(
         self, name: str, earliest_start: int, latest_end: int, duration: int, step: int = 1
     ) -> Event:
-        """Add an event: an interval of `duration` within a window, starting every `step`."""
+        """Add an event: an interval of `duration` within a window, starting every `step`.
+
+        >>> list(hybrid.Problem().event("talk", 0, 60, duration=30, step=15).values)
+        [(0, 30), (15, 45), (30, 60)]
+        """
         given = earliest_start, latest_end, duration, step
         if not all(isinstance(n, int) for n in given) or min(duration, step) < 1:
             raise HybridError(f"event {name!r}: times are integers, duration and step positive")
@@ -124,6 +155,13 @@ class Problem:
         """Add a constraint, or each of several. One with a `cost` may be broken at that price.
 
         Several may have one cost, or a list or an array with a cost each.
+
+        >>> p = hybrid.Problem()
+        >>> x = p.var("x", range(10))
+        >>> p.add([x > 2, x < 6])
+        >>> p.add(x == 9, name="wish", cost=2)
+        >>> hybrid.solve(p).violated
+        ['wish']
         """
         if isinstance(constraint, Expression):
             self._add(constraint, name, cost)
@@ -176,7 +214,15 @@ class Problem:
                 raise HybridError(f"{variable.name} is a variable of another problem")
 
     def remove(self, name: str) -> None:
-        """Remove the constraint of that name, or all that were added together under it."""
+        """Remove the constraint of that name, or all that were added together under it.
+
+        >>> p = hybrid.Problem()
+        >>> x = p.var("x", range(10))
+        >>> p.add(x < 3, name="low")
+        >>> p.remove("low")
+        >>> hybrid.count(p)
+        10
+        """
         known = self._model.constraints_by_name
         if isinstance(name, str) and name in known:
             names = [name]
@@ -192,11 +238,24 @@ class Problem:
         """Make this as small as can be, in place of any earlier objective.
 
         The costs of broken soft constraints are added to it.
+
+        >>> p = hybrid.Problem()
+        >>> x = p.var("x", range(10))
+        >>> p.minimize(abs(3 * x - 20))
+        >>> hybrid.solve(p).objective
+        1
         """
         self._optimise(objective, maximize=False)
 
     def maximize(self, objective: Any) -> None:
-        """Make this as large as can be. The costs of broken soft constraints are taken from it."""
+        """Make this as large as can be. The costs of broken soft constraints are taken from it.
+
+        >>> p = hybrid.Problem()
+        >>> x = p.var("x", range(10))
+        >>> p.maximize(x * (8 - x))
+        >>> hybrid.solve(p).objective
+        16
+        """
         self._optimise(objective, maximize=True)
 
     def _optimise(self, objective: Any, maximize: bool) -> None:
@@ -216,7 +275,11 @@ class Problem:
             model.number_type = translation.number_type
 
     def softened(self) -> "Problem":
-        """A copy in which every constraint is soft, at cost 1, and that has no other objective."""
+        """A copy in which every constraint is soft, at cost 1, and that has no other objective.
+
+        >>> hybrid.solve(hybrid.generate.queens(3).softened()).cost
+        1
+        """
         return problem_of(self._model.softened(Deadline()))
 
     def _domain(self, name: str, values: Iterable[Hashable]) -> Domain:

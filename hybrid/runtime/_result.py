@@ -16,6 +16,12 @@ from hybrid.runtime._log import Line
 
 
 class Status(StrEnum):
+    """How a solve ended. It equals its name as a string.
+
+    >>> hybrid.solve(hybrid.generate.queens(3)).status is hybrid.Status.UNSAT
+    True
+    """
+
     SAT = "SAT"  # every hard constraint holds
     OPTIMAL = "OPTIMAL"  # and no assignment that keeps them is better
     UNSAT = "UNSAT"
@@ -24,7 +30,15 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    """The outcome of a run. Its assignment has been checked against the problem."""
+    """The outcome of a run. Its assignment has been checked against the problem.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.var("x", range(10))
+    >>> p.maximize(x)
+    >>> result = hybrid.solve(p)
+    >>> print(result.status, result.objective, result[x], result.assignment)
+    OPTIMAL 9 9 {'x': 9}
+    """
 
     status: Status
     assignment: dict[str, Hashable] | None = None

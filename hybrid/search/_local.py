@@ -57,7 +57,11 @@ def beyond_ulsa(network: Network) -> list[int]:
 
 @dataclass(frozen=True, kw_only=True)
 class ULSA(LocalMethod):
-    """Rosin's unweighted search for binary constraints: the fastest here on random tables."""
+    """Rosin's unweighted search for binary constraints: the fastest here on random tables.
+
+    >>> hybrid.solve(hybrid.generate.queens(8), hybrid.search.ULSA())
+    <Result: SAT, finished>
+    """
 
     def kernel(self, workspace: Workspace, seed: int) -> LocalSearch:
         if beyond := beyond_ulsa(workspace.network):
@@ -73,7 +77,11 @@ class ULSA(LocalMethod):
 
 @dataclass(frozen=True, kw_only=True)
 class Breakout(LocalMethod):
-    """Conflict-weighted search with incremental scores: the fastest here on colourings."""
+    """Conflict-weighted search with incremental scores: the fastest here on colourings.
+
+    >>> hybrid.solve(hybrid.generate.queens(8), hybrid.search.Breakout())
+    <Result: SAT, finished>
+    """
 
     patience: float = option(2.0, 0.001, 10**6)
 

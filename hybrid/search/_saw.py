@@ -10,7 +10,11 @@ from hybrid.search._method import Method
 
 @dataclass(frozen=True, kw_only=True)
 class SAW(SawOptions, Method):
-    """A (1+1) EA, or a hill climber, with weights on constraints or on single conflicts."""
+    """A (1+1) EA, or a hill climber, with weights on constraints or on single conflicts.
+
+    >>> hybrid.solve(hybrid.generate.queens(8), hybrid.search.SAW(climb=True, conflicts=True))
+    <Result: SAT, finished>
+    """
 
     max_checks: int | None = option(None, kind=int)
 

@@ -67,12 +67,20 @@ class TreeMethod(Evolutionary, Informed):
 
 @dataclass(frozen=True, kw_only=True)
 class MAC(TreeMethod):
-    """Tree search that maintains arc consistency."""
+    """Tree search that maintains arc consistency.
+
+    >>> hybrid.solve(hybrid.generate.queens(8), hybrid.search.MAC(order="evolved"))
+    <Result: SAT, finished>
+    """
 
 
 @dataclass(frozen=True, kw_only=True)
 class FC(TreeMethod):
-    """Tree search with forward checking, which counts its consistency checks."""
+    """Tree search with forward checking, which counts its consistency checks.
+
+    >>> hybrid.solve(hybrid.generate.queens(8), hybrid.search.FC(order="brelaz"))
+    <Result: SAT, finished>
+    """
 
     order: str | Evolved | OrderFunction = "dom"
     _forward_checking = True

@@ -9,7 +9,7 @@ from statistics import fmean
 
 from deap import algorithms, tools
 
-from hybrid.learn._toolbox import Loss, Toolbox
+from hybrid.learn._toolbox import Toolbox, Vector
 from hybrid.model._model import Model
 from hybrid.runtime._pool import Pool
 from hybrid.search.portfolio._auto import Auto
@@ -21,12 +21,6 @@ _DOUBT = 0.5  # added to the slowdown of a method that has had one run
 _PARSIMONY = 0.01  # and for each option that it changes
 
 
-class _Candidate(list[float]):
-    def __init__(self, genes: Sequence[float]) -> None:
-        super().__init__(genes)
-        self.fitness = Loss()
-
-
 class Evolution:
     def __init__(
         self, pool: Pool, models: Sequence[Model], references: dict[int, Trace], random: Random
@@ -34,7 +28,7 @@ class Evolution:
         """`models` is as the pool shares them, and `references` has the default's runs."""
         self._pool, self._models, self._references, self._random = pool, models, references, random
         self._genome = Genome({part for trace in references.values() for part in trace.parts})
-        self._population = [_Candidate(genes) for genes in self._genome.founders()]
+        self._population = [Vector(genes) for genes in self._genome.founders()]
         self.slowdowns: dict[Auto, list[float]] = defaultdict(list)
         self.generations = 0
         self._toolbox = toolbox = Toolbox(random)

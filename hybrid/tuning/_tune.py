@@ -44,6 +44,10 @@ def tune(
 
     A third of them are kept back to test the winner. If it is no faster there, this returns the
     default. `str` gives a spelling of the method that can be stored.
+
+    >>> examples = [hybrid.generate.queens(n) for n in range(8, 16)]
+    >>> str(hybrid.tune(examples, time_limit=60))  # these are too easy to gain
+    'auto'
     """
     tuning = Tuning(time_limit, seed, workers, cluster)
     if isinstance(problems, Mapping):

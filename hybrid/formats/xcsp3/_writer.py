@@ -40,7 +40,12 @@ _COMPRESSORS = {".xz": "lzma", ".lzma": "lzma", ".bz2": "bz2", ".gz": "gzip"}
 
 
 def write(problem: Problem, path: Path) -> None:
-    """Write `problem` as XCSP3, compressed if the path ends in .xz, .lzma, .bz2 or .gz."""
+    """Write `problem` as XCSP3, compressed if the path ends in .xz, .lzma, .bz2 or .gz.
+
+    >>> hybrid.write(hybrid.generate.queens(6), "queens.xml.gz")
+    >>> hybrid.count(hybrid.read("queens.xml.gz"))
+    4
+    """
     path = os.fspath(path)
     suffix = os.path.splitext(path)[1].lower()
     if re.search(r"(?i)\.(w?cnf|col|w?csp)(\.(xz|lzma|bz2|gz))?$", path):

@@ -15,7 +15,14 @@ _T = TypeVar("_T")
 
 
 def all_different(*items: Any, except_values: Iterable[Hashable] = ()) -> Expression:
-    """No two of the variables or expressions are equal, unless to one of `except_values`."""
+    """No two of the variables or expressions are equal, unless to one of `except_values`.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.array("x", 3, range(3))
+    >>> p.add(hybrid.all_different(x))
+    >>> hybrid.count(p)
+    6
+    """
     if isinstance(except_values, str) or not isinstance(except_values, Iterable):
         raise HybridError(f"except_values takes a list of values, as in [{except_values!r}]")
     listed, excepted = [leaf for item in items for leaf in leaves(item)], list(except_values)

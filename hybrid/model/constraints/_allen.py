@@ -41,7 +41,14 @@ def lags(first: int, second: int) -> dict[str, tuple[float, float]]:
 
 
 def allen(first: Event, second: Event, *relations: str) -> Expression:
-    """`first` stands in one of the relations to `second`: `allen(a, b, "before", "meets")`."""
+    """`first` stands in one of the relations to `second`: `allen(a, b, "before", "meets")`.
+
+    >>> p = hybrid.Problem()
+    >>> talk, lunch = p.event("talk", 0, 90, 45), p.event("lunch", 60, 120, 60)
+    >>> p.add(hybrid.allen(talk, lunch, "meets"))
+    >>> hybrid.solve(p)[talk]
+    (15, 60)
+    """
     if not (isinstance(first, Event) and isinstance(second, Event)):
         raise HybridError("hybrid.allen relates two events; make them with Problem.event")
     if not relations or any(relation not in RELATIONS for relation in relations):

@@ -15,6 +15,12 @@ def circuit(successors: Any, *, skip: bool = False) -> Expression:
     """Going from each node i to `successors[i]` makes one tour through all the nodes.
 
     With `skip`, a node that is its own successor is left out, and at least two are not.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.array("x", 3, range(3))
+    >>> p.add([hybrid.circuit(x), x[0] == 2])
+    >>> hybrid.solve(p)[x].tolist()
+    [2, 0, 1]
     """
     return Expression(Circuit(bool(skip)), *ordered(successors))
 

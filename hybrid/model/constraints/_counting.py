@@ -15,7 +15,15 @@ from hybrid.model.expressions._nested import all_of, any_of, leaves, parallel
 
 
 def n_values(items: Any) -> Expression:
-    """How many different values the items have."""
+    """How many different values the items have.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.array("x", 3, range(3))
+    >>> p.add(x[0] != x[1])
+    >>> p.minimize(hybrid.n_values(x))
+    >>> hybrid.solve(p).objective
+    2
+    """
     return Expression(NValues(), *leaves(items))
 
 
@@ -23,6 +31,12 @@ def cardinality(items: Any, counts: Mapping[Hashable, Any], *, closed: bool = Fa
     """Each value in `counts` is taken that often: a number, an expression, or a range of numbers.
 
     If it is `closed`, no item takes another value.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.array("x", 3, range(3))
+    >>> p.add(hybrid.cardinality(x, {0: 2, 1: range(1, 3)}))
+    >>> hybrid.count(p)
+    3
     """
     if not isinstance(counts, Mapping):
         raise HybridError("hybrid.cardinality takes a dict from values to how often each is taken")
@@ -42,6 +56,12 @@ def bin_packing(bins: Any, sizes: Any, capacities: Any) -> Expression:
     """Item i, of `sizes[i]`, goes into the bin numbered `bins[i]`, and no bin is over its capacity.
 
     `capacities` has one for each bin from 0 on, is a dict by bin, or is one for all.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.array("x", 3, range(2))
+    >>> p.add(hybrid.bin_packing(x, [3, 3, 5], [5, 6]))
+    >>> hybrid.solve(p)[x].tolist()
+    [1, 1, 0]
     """
     items, weights = parallel("hybrid.bin_packing", bins=bins, sizes=sizes)
     items = [_as_expression(item) for item in items]

@@ -23,6 +23,13 @@ def cumulative(starts: Any, durations: Any, demands: Any, capacity: Any) -> Expr
     """The tasks that run at any moment demand no more than `capacity`.
 
     Any of these may be variables. For events, `durations` is None.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.array("x", 3, range(9))
+    >>> p.add(hybrid.cumulative(x, [2, 2, 3], [1, 1, 2], capacity=2))
+    >>> p.minimize((x + [2, 2, 3]).max())
+    >>> hybrid.solve(p).objective
+    5
     """
     if np.iterable(capacity):
         raise HybridError("hybrid.cumulative takes one capacity; add one for each resource")

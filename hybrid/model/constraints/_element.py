@@ -28,6 +28,12 @@ def element(table: Any, *indices: Any) -> Expression:
     """`table[indices]`, for a list, an array or a dict of constants or variables.
 
     An index outside the table makes the comparison around it false. So does a negative one.
+
+    >>> p = hybrid.Problem()
+    >>> size = p.var("size", ["S", "L"])
+    >>> p.minimize(hybrid.element({"S": 12, "L": 9}, size))
+    >>> hybrid.solve(p)[size]
+    'L'
     """
     if not indices:
         raise HybridError("hybrid.element needs an index")

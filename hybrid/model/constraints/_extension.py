@@ -36,17 +36,38 @@ class Tabled(Expression):
 
 
 def allowed(variables: Iterable[Variable], rows: Iterable[Sequence[Hashable]]) -> Expression:
-    """The variables take one of the rows. A cell "*" matches any value."""
+    """The variables take one of the rows. A cell "*" matches any value.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.array("x", 2, range(3))
+    >>> p.add(hybrid.allowed(x, [(0, 1), (2, "*")]))
+    >>> hybrid.count(p)
+    4
+    """
     return Tabled(variables, lambda scope: encode(scope, rows, allowed=True))
 
 
 def forbidden(variables: Iterable[Variable], rows: Iterable[Sequence[Hashable]]) -> Expression:
-    """The variables take none of the rows. A cell "*" matches any value."""
+    """The variables take none of the rows. A cell "*" matches any value.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.array("x", 2, range(3))
+    >>> p.add(hybrid.forbidden(x, [(0, 1), (2, "*")]))
+    >>> hybrid.count(p)
+    5
+    """
     return Tabled(variables, lambda scope: encode(scope, rows, allowed=False))
 
 
 def predicate(function: Callable[..., object], variables: Iterable[Variable]) -> Expression:
-    """`function(*values)` is true. It is called now, once for each combination of values."""
+    """`function(*values)` is true. It is called now, once for each combination of values.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.array("x", 2, range(1, 7))
+    >>> p.add(hybrid.predicate(lambda a, b: str(a * b).endswith("5"), x))
+    >>> hybrid.count(p)
+    5
+    """
     return Tabled(variables, lambda scope: (_call_everywhere(function, scope), []))
 
 

@@ -11,7 +11,14 @@ from hybrid.model.expressions._nested import ordered
 
 
 def increasing(*items: Any, strict: bool = False) -> Expression:
-    """Each item is at most the next, or with `strict` less than it."""
+    """Each item is at most the next, or with `strict` less than it.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.array("x", 3, range(3))
+    >>> p.add(hybrid.increasing(x, strict=True))
+    >>> hybrid.solve(p)[x].tolist()
+    [0, 1, 2]
+    """
     return Expression(Increasing(bool(strict)), *ordered(*items))
 
 

@@ -12,7 +12,14 @@ from hybrid.model.expressions._nested import ordered
 
 
 def inverse(forward: Any, backward: Any) -> Expression:
-    """If `forward[i]` is j, then `backward[j]` is i. With equal lengths, both are permutations."""
+    """If `forward[i]` is j, then `backward[j]` is i. With equal lengths, both are permutations.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.array("x", (2, 3), range(3))
+    >>> p.add([hybrid.inverse(x[0], x[1]), x[0] == [1, 2, 0]])
+    >>> hybrid.solve(p)[x[1]].tolist()
+    [2, 0, 1]
+    """
     first, second = ordered(forward), ordered(backward)
     if len(first) > len(second):
         raise HybridError(f"hybrid.inverse cannot point {len(first)} items at {len(second)}")

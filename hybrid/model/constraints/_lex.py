@@ -14,7 +14,14 @@ _T = TypeVar("_T")
 
 
 def lex_increasing(rows: Any, *, strict: bool = False) -> Expression:
-    """Each row is at most the next, or with `strict` less than it, as Python compares lists."""
+    """Each row is at most the next, or with `strict` less than it, as Python compares lists.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.array("x", (2, 2), range(2))
+    >>> p.add(hybrid.lex_increasing(x, strict=True))
+    >>> hybrid.count(p)
+    6
+    """
     listed = [ordered(row) for row in contents(rows)]
     if len(lengths := set(map(len, listed))) > 1 or 0 in lengths:
         raise HybridError(f"hybrid.lex_increasing needs rows of one length, not {sorted(lengths)}")

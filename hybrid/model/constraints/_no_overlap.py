@@ -16,13 +16,27 @@ _T = TypeVar("_T")
 
 
 def no_overlap(starts: Any, durations: Any = None) -> Expression:
-    """No two tasks run at once. One of duration 0 takes no time. Events need no `durations`."""
+    """No two tasks run at once. One of duration 0 takes no time. Events need no `durations`.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.array("x", 2, range(3))
+    >>> p.add(hybrid.no_overlap(x, [2, 3]))
+    >>> hybrid.solve(p)[x].tolist()
+    [0, 2]
+    """
     columns = parallel("hybrid.no_overlap", **timing(starts, durations))
     return Expression(NoOverlap(), *[x for task in zip(*columns, strict=True) for x in task])
 
 
 def no_overlap_2d(xs: Any, ys: Any, widths: Any, heights: Any) -> Expression:
-    """No two boxes overlap. (x, y) is the lowest corner. A box without area takes no room."""
+    """No two boxes overlap. (x, y) is the lowest corner. A box without area takes no room.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.array("x", (2, 2), range(2))
+    >>> p.add(hybrid.no_overlap_2d(x[0], x[1], widths=[2, 2], heights=[1, 1]))
+    >>> hybrid.count(p)
+    8
+    """
     columns = parallel("hybrid.no_overlap_2d", xs=xs, widths=widths, ys=ys, heights=heights)
     return Expression(NoOverlap(2), *[x for box in zip(*columns, strict=True) for x in box])
 

@@ -29,6 +29,13 @@ def regular(
     """The items, read from the state `start`, can lead to one of the `accepting` states.
 
     A transition is `(state, value, next state)`. Several may share a state and a value.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.array("x", 3, range(2))
+    >>> steps = [("free", 0, "free"), ("free", 1, "tired"), ("tired", 0, "free")]
+    >>> p.add(hybrid.regular(x, steps, "free", ["free", "tired"]))  # never 1 twice running
+    >>> hybrid.count(p)
+    5
     """
     if isinstance(transitions, Mapping):
         transitions = [row for item in transitions.items() for row in _rows(*item)]

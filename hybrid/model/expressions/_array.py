@@ -18,22 +18,50 @@ Axes = Any  # an axis, several, or None for all
 
 
 def array(items: Any) -> "Array":
-    """An array of variables, expressions or constants, which variables may index."""
+    """An array of variables, expressions or constants, which variables may index.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.var("x", range(10))
+    >>> p.add(hybrid.array([40, 10, 30])[x] == 30)
+    >>> hybrid.solve(p)[x]
+    2
+    """
     return as_cells(items).view(Array)
 
 
 def minimum(items: Any, *more: Any) -> Expression:
-    """The least of the items."""
+    """The least of the items.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.array("x", 2, range(3))
+    >>> p.add(hybrid.minimum(x[0], x[1]) == 0)
+    >>> hybrid.count(p)
+    5
+    """
     return _extreme("min", [leaf for item in (items, *more) for leaf in leaves(item)])
 
 
 def maximum(items: Any, *more: Any) -> Expression:
-    """The greatest of the items."""
+    """The greatest of the items.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.array("x", 2, range(3))
+    >>> p.add(hybrid.maximum(x) == 1)
+    >>> hybrid.count(p)
+    3
+    """
     return _extreme("max", [leaf for item in (items, *more) for leaf in leaves(item)])
 
 
 def where(condition: Any, then: Any, otherwise: Any) -> Any:
-    """`then` if the condition holds, and else `otherwise`. Arrays are taken cell by cell."""
+    """`then` if the condition holds, and else `otherwise`. Arrays are taken cell by cell.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.var("x", range(10))
+    >>> p.maximize(hybrid.where(x < 4, 3 * x, 12 - x))
+    >>> hybrid.solve(p)[x]
+    3
+    """
     if not np.iterable(condition) and not any(
         isinstance(x, np.ndarray | list) for x in (then, otherwise)
     ):
@@ -170,7 +198,15 @@ def _is_unknown(item: Any) -> bool:
 
 
 class Array(np.ndarray[Any, Any]):
-    """A NumPy array whose operators build expressions. `Problem.array` and `array` make one."""
+    """A NumPy array whose operators build expressions. `Problem.array` and `array` make one.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.array("x", (2, 3), range(2))
+    >>> p.add(x.sum(axis=0) == 1)
+    >>> p.add(x[0] @ [1, 2, 4] == 5)
+    >>> hybrid.solve(p)[x].tolist()
+    [[1, 0, 1], [0, 1, 0]]
+    """
 
     __array_priority__ = 2000
 

@@ -38,7 +38,14 @@ def _binary(operator: str, reflected: bool = False) -> Callable[["Expression", A
 
 
 class Expression:
-    """A number or a condition over variables. A condition counts as 0 or 1 in arithmetic."""
+    """A number or a condition over variables. A condition counts as 0 or 1 in arithmetic.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.var("x", range(10))
+    >>> p.add((x % 4 == 3) & (2 * x > 9))
+    >>> hybrid.solve(p)[x + 1]
+    8
+    """
 
     __slots__ = ("operands", "operator")
     __array_priority__ = 1000  # so that numpy_integer * x comes to __rmul__
@@ -75,11 +82,25 @@ class Expression:
         return self.operator in (*CONDITIONS, "xor", "table") or isinstance(self.operator, Global)
 
     def implies(self, other: Any) -> Any:
-        """If this condition holds, so does the other."""
+        """If this condition holds, so does the other.
+
+        >>> p = hybrid.Problem()
+        >>> x = p.var("x", range(10))
+        >>> p.add((x > 2).implies(x == 9))
+        >>> hybrid.count(p)
+        4
+        """
         return ~self | other
 
     def isin(self, values: Iterable[Any]) -> "Expression":
-        """It equals one of the values, which may be expressions."""
+        """It equals one of the values, which may be expressions.
+
+        >>> p = hybrid.Problem()
+        >>> x = p.var("x", range(10))
+        >>> p.add(x.isin([2, 3, 5, 7]))
+        >>> hybrid.count(p)
+        4
+        """
         if isinstance(values, str) or not np.iterable(values):
             raise HybridError(f"isin takes a collection of values, as in [{values!r}]")
         is_integer = isinstance(self, Variable) and not self.domain.symbolic
@@ -139,7 +160,12 @@ class Expression:
 
 
 class Variable(Expression):
-    """An unknown with a finite domain. `Problem.var` makes one."""
+    """An unknown with a finite domain. `Problem.var` makes one.
+
+    >>> x = hybrid.Problem().var("x", range(3))
+    >>> x.name, list(x.values)
+    ('x', [0, 1, 2])
+    """
 
     __slots__ = ("_name", "domain", "index")
 
@@ -159,7 +185,14 @@ class Variable(Expression):
 
 
 class Event(Variable):
-    """A variable whose values are intervals `(start, end)`. `Problem.event` makes one."""
+    """A variable whose values are intervals `(start, end)`. `Problem.event` makes one.
+
+    >>> p = hybrid.Problem()
+    >>> talk = p.event("talk", 0, 120, duration=45)
+    >>> p.add(talk.end == 100)
+    >>> hybrid.solve(p)[talk]
+    (55, 100)
+    """
 
     __slots__ = ()
 

@@ -174,12 +174,26 @@ def contents(items: Iterable[Any]) -> Iterable[Any]:
 
 
 def any_of(conditions: Any, *more: Any) -> Expression:
-    """At least one of the conditions holds."""
+    """At least one of the conditions holds.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.array("x", 2, range(3))
+    >>> p.add(hybrid.any_of(x[0] == 2, x[1] == 2))
+    >>> hybrid.count(p)
+    5
+    """
     return Expression("or", *[leaf for item in (conditions, *more) for leaf in leaves(item)])
 
 
 def all_of(conditions: Any, *more: Any) -> Expression:
-    """Every one of the conditions holds."""
+    """Every one of the conditions holds.
+
+    >>> p = hybrid.Problem()
+    >>> x = p.array("x", 2, range(3))
+    >>> p.add(~hybrid.all_of(x > 0))
+    >>> hybrid.count(p)
+    5
+    """
     return Expression("and", *[leaf for item in (conditions, *more) for leaf in leaves(item)])
 
 

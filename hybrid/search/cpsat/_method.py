@@ -13,7 +13,11 @@ from hybrid.search.cpsat._portfolio import on_cores
 
 @dataclass(frozen=True, kw_only=True)
 class CPSAT(Informed):
-    """OR-Tools CP-SAT. With a learner, it branches in the order of the weighted degrees."""
+    """OR-Tools CP-SAT. With a learner, it branches in the order of the weighted degrees.
+
+    >>> hybrid.solve(hybrid.generate.queens(8), hybrid.search.CPSAT(threads=8))
+    <Result: SAT, finished>
+    """
 
     recheck: bool = option(True)  # whether a proof gets a second look, without presolve
     threads: int | None = option(None, 1, 4096, kind=int)  # CP-SAT's own `num_workers`

@@ -19,7 +19,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class GA(Breeding):
-    """A GA on assignments, with the parental success crossover or one of its rivals."""
+    """A GA on assignments, with the parental success crossover or one of its rivals.
+
+    >>> hybrid.solve(hybrid.generate.queens(8), hybrid.search.GA(population=200))
+    <Result: SAT, finished>
+    """
 
     population: int = option(2000, 2)
 
@@ -57,7 +61,11 @@ class GA(Breeding):
 
 @dataclass(frozen=True, kw_only=True)
 class SawingGA(GA):
-    """A GA in which the constraints that the fittest individual breaks gain weight."""
+    """A GA in which the constraints that the fittest individual breaks gain weight.
+
+    >>> hybrid.solve(hybrid.generate.queens(8), hybrid.search.SawingGA(population=200))
+    <Result: SAT, finished>
+    """
 
     crossover: str = option("opc", choices=CROSSOVERS)
     period: int = option(5, 1)  # generations between adaptations

@@ -8,7 +8,11 @@ from hybrid.search.evolution._settings import IslandModel, check_room
 
 @dataclass(frozen=True, kw_only=True)
 class HPGA(IslandModel):
-    """Islands of GAs in parallel, fed with look-ahead individuals by the GM operator."""
+    """Islands of GAs in parallel, fed with look-ahead individuals by the GM operator.
+
+    >>> hybrid.solve(hybrid.generate.queens(8), hybrid.search.HPGA(slaves=2))
+    <Result: SAT, finished>
+    """
 
     _takes_cluster = True
 

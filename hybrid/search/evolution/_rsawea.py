@@ -18,7 +18,11 @@ from hybrid.search._method import Method
 
 @dataclass(frozen=True, kw_only=True)
 class RSAWEA(Evolutionary, Method):
-    """Evolves orders of the variables, decoded greedily, with a weight on each variable."""
+    """Evolves orders of the variables, decoded greedily, with a weight on each variable.
+
+    >>> hybrid.solve(hybrid.generate.queens(8), hybrid.search.RSAWEA())
+    <Result: SAT, finished>
+    """
 
     population: int = option(10, 1, 100_000)
     bias: float = option(1.5, 1, 2)

@@ -11,7 +11,11 @@ from hybrid.search.optimisation._improver import Incumbent
 
 @dataclass(frozen=True, kw_only=True)
 class Memetic(Settings):
-    """Small populations on islands, whose children each get a local search or a sub-solve."""
+    """Small populations on islands, whose children each get a local search or a sub-solve.
+
+    >>> hybrid.solve(hybrid.generate.queens(8), hybrid.search.Memetic(population=4))
+    <Result: SAT, finished>
+    """
 
     islands: int | None = option(None, 1, 4096, kind=int)  # by default one a worker
     _takes_cluster = True

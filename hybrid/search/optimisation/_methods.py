@@ -34,21 +34,33 @@ class _Alone(Method):
 
 @dataclass(frozen=True, kw_only=True)
 class BnB(_Alone):
-    """Branch and bound on MAC, with restarts, and the best solution's values first."""
+    """Branch and bound on MAC, with restarts, and the best solution's values first.
+
+    >>> hybrid.solve(hybrid.generate.queens(8), hybrid.search.BnB())
+    <Result: SAT, finished>
+    """
 
     _improver = BranchAndBound
 
 
 @dataclass(frozen=True, kw_only=True)
 class LNS(_Alone):
-    """Large neighbourhood search, in which MAC finds a part of the best solution anew."""
+    """Large neighbourhood search, in which MAC finds a part of the best solution anew.
+
+    >>> hybrid.solve(hybrid.generate.queens(8), hybrid.search.LNS())
+    <Result: SAT, finished>
+    """
 
     _improver = NeighbourhoodSearch
 
 
 @dataclass(frozen=True, kw_only=True)
 class CBLS(_Alone):
-    """Local search that computes what it can, and keeps permutations, counts and tours true."""
+    """Local search that computes what it can, and keeps permutations, counts and tours true.
+
+    >>> hybrid.solve(hybrid.generate.queens(8), hybrid.search.CBLS())
+    <Result: SAT, finished>
+    """
 
     max_steps: int | None = option(None, kind=int)
     _improver = WeightedAnnealing

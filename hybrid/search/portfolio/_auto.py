@@ -24,7 +24,11 @@ _REPAIR_SECONDS = 2  # that this may take, beyond the time that the search took
 
 @dataclass(frozen=True, kw_only=True)
 class Auto(Branching, Informed):
-    """MAC, evolution, local search, neighbourhood search and CP-SAT in cooperation."""
+    """MAC, evolution, local search, neighbourhood search and CP-SAT in cooperation.
+
+    >>> hybrid.solve(hybrid.generate.queens(8), hybrid.search.Auto(evolve=False))
+    <Result: SAT, finished>
+    """
 
     learn: LearnerLike | None = _LEARNER
     exchange: bool = option(True)  # whether local search's weights and values guide MAC
