@@ -2,14 +2,19 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(shell find hybrid/engine -name '*.pyx' -o -name '*.pxd')
 
+QUIETLY = >.venv/setup.log 2>&1 || { cat .venv/setup.log; false; }
+
 .PHONY: demo test lint bench differential sanitize setup clean
 
 demo: setup
-	$(BIN)/python examples/sudoku.py
-	$(BIN)/hybrid solve examples/exams.xml
+	@mkdir -p results/demo
+	@cd results/demo && for example in roster tour job_shop timetable; do \
+		printf '\n== examples/%s.py\n' $$example; \
+		../../$(BIN)/python ../../examples/$$example.py || exit; done
+	@printf '\nThe pictures are in results/demo.\n'
 
 test: setup
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 bench: setup
 	$(BIN)/python benchmarks/regression.py $(FLAGS)
@@ -39,14 +44,16 @@ setup: .venv/built
 	@$(BIN)/python -m compileall -q hybrid
 
 .venv/installed: pyproject.toml
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install -q --upgrade pip 'setuptools>=77' 'Cython>=3.3.1'
-	$(BIN)/python -m pip install -q --no-build-isolation -e '.[test]'
-	touch $@ .venv/built
+	@echo "Installing into .venv and compiling, which takes a few minutes..."
+	@test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	@$(BIN)/python -m pip install --upgrade pip 'setuptools>=77' 'Cython>=3.3.1' $(QUIETLY)
+	@$(BIN)/python -m pip install --no-build-isolation -e '.[test]' $(QUIETLY)
+	@touch $@ .venv/built
 
 .venv/built: .venv/installed setup.py $(KERNELS) hybrid/engine/_intrinsics.h
-	$(BIN)/python setup.py -q build_ext --inplace
-	touch $@
+	@echo "Compiling..."
+	@$(BIN)/python setup.py -q build_ext --inplace $(QUIETLY)
+	@touch $@
 
 clean:
 	rm -rf .venv build *.egg-info hybrid/engine/*.so hybrid/engine/*/*.so

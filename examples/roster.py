@@ -1,31 +1,43 @@
-"""A week's staff roster. The rules are hard constraints, and each wish has a price."""
+"""A fortnight's staff roster. The rules are hard constraints, and each wish has a price."""
+
+import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
 
 import hybrid
 
-STAFF = ["nurse A", "nurse B", "nurse C", "nurse D"]
-DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
-SHIFTS = ["early", "late", "night"]
+STAFF = [f"nurse {letter}" for letter in "ABCDEFGH"]
+DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"] * 2
+NEEDED = {"early": 2, "late": 2, "night": 1}
 
 p = hybrid.Problem()
-duty = {(who, day): p.var(f"{who} {day}", [*SHIFTS, "off"]) for who in STAFF for day in DAYS}
+duty = p.array("duty", (len(STAFF), len(DAYS)), ["off", *NEEDED])
+works, night = duty != "off", duty == "night"
 
-for day in DAYS:
-    for shift in SHIFTS:
-        p.add(sum(duty[who, day] == shift for who in STAFF) == 1, name=f"{day} {shift} is covered")
-for who in STAFF:
-    week = [duty[who, day] for day in DAYS]
-    p.add(sum(today == "off" for today in week) >= 1, name=f"{who} rests")
-    p.add(sum(today == "night" for today in week) <= 2, name=f"{who} has two nights at most")
-    for day in range(6):
-        p.add(hybrid.forbidden(week[day : day + 2], [("night", "early"), ("night", "late")]))
+for shift, people in NEEDED.items():
+    p.add((duty == shift).sum(axis=0) == people, name=f"{shift} is covered")
+p.add(works.sum(axis=1) <= 9, name="nine shifts at most")
+p.add(night.sum(axis=1) <= 3, name="three nights at most")
+p.add(night[:, :-1].implies(duty[:, 1:].isin(["night", "off"])), name="sleep after a night")
+p.add((~works[:, day : day + 5].all(axis=1) for day in range(10)), name="four days running")
 
-p.add(duty["nurse A", "Sat"] == "off", name="A wants Saturday off", cost=3)
-p.add(duty["nurse B", "Sat"] == "off", name="B wants Saturday off", cost=2)
-p.add(duty["nurse B", "Sun"] == "off", name="B wants Sunday off", cost=2)
-p.add((duty["nurse C", day] != "early" for day in DAYS), name="C dislikes mornings", cost=1)
+p.add(works[:, 5::7] == works[:, 6::7], name="whole weekends", cost=2)
+p.add(~works[:4, 5], name="the first Saturday off", cost=[4, 3, 2, 1])
+p.add(duty[2] != "early", name="C dislikes mornings", cost=1)
 
-result = hybrid.solve(p, time_limit=30)
+result = hybrid.solve(p, time_limit=10)
+roster = result[duty]
 print(f"{'':8}", *(f"{day:5}" for day in DAYS))
-for who in STAFF:
-    print(f"{who:8}", *(f"{result[duty[who, day]]:5}" for day in DAYS))
+for who, row in zip(STAFF, roster, strict=True):
+    print(f"{who:8}", *(f"{shift.replace('off', '.'):5}" for shift in row))
 print(result.status, "at cost", result.cost, "- not granted:", *result.violated)
+
+figure = Figure(figsize=(9, 3.4), layout="constrained")
+axes = figure.subplots()
+shades = sum(number * (roster == shift) for number, shift in enumerate(NEEDED, 1))
+axes.imshow(shades, cmap=ListedColormap(["white", "#fde9a9", "#f5b183", "#a9bde0"]), aspect="auto")
+for who, day in np.argwhere(shades):
+    axes.text(day, who, roster[who, day], ha="center", va="center", size=9)
+axes.set_xticks(range(len(DAYS)), DAYS)
+axes.set_yticks(range(len(STAFF)), STAFF)
+figure.savefig("roster.png", dpi=160)

@@ -16,9 +16,11 @@ ROOT = Path(__file__).parent.parent
 EXPECTED = {
     "configuration.py": "bicycles in the catalogue: 42",
     "map_colouring.py": "cannot hold together",
-    "roster.py": "OPTIMAL at cost 2 - not granted: B wants Saturday off",
+    "job_shop.py": "OPTIMAL at 446 minutes",
+    "roster.py": "OPTIMAL at cost 1 - not granted: the first Saturday off[3]",
     "soccer.py": "6 solutions; John leaves at 5 6 7 8 9 10",
     "sudoku.py": "solutions: 1",
+    "tour.py": "OPTIMAL at 555.5 km",
     "timetable.py": "before chemistry\n  the French assistant comes at ten\n",
 }
 
@@ -52,8 +54,12 @@ def test_the_manual(page, command, capsys, monkeypatch, tmp_path):
                 assert command(*line.split()[1:])[0] == 0, line
         elif kind == "text":
             assert printed == block
-    for target in re.findall(r"\]\(([^):#]+)[#)]", page.read_text("utf-8")):
-        assert (page.parent / target).exists(), target
+    for path, anchor in re.findall(r"\]\(([^):#]*)#?([^):]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8").lower())
+            assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
 
 
 PUBLIC = {

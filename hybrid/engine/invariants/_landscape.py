@@ -9,7 +9,7 @@ import numpy as np
 from hybrid._deadline import Deadline
 from hybrid.engine._arrays import Ints, Longs
 from hybrid.engine.invariants._definitions import Definitions
-from hybrid.engine.invariants._groups import groups_of
+from hybrid.engine.invariants._groups import Group
 from hybrid.engine.invariants._layout import Layout
 from hybrid.engine.invariants._lines import Lines
 from hybrid.engine.invariants._native import FUNCTIONS, KINDS, distances
@@ -48,13 +48,14 @@ class Landscape:
         model: Model,
         statements: list[Statement],
         definitions: Definitions,
+        groups: Sequence[Group],
         grids: Sequence[Ints],
         deadline: Deadline,
     ) -> None:
         self._graph = graph = Operations(deadline)
         self._definitions, self._original = definitions, [x.domain for x in model.variables]
         self._owners: dict[int, int] = {}  # of each constraint's node
-        self._groups = [(g, [*g.variables]) for g in groups_of(statements, definitions, deadline)]
+        self._groups = [(g, [*g.variables]) for g in groups]
         self._declare()
         self._define()
         self.cost = cost = self._state(model, statements)

@@ -41,7 +41,7 @@ def grids(workspace: Workspace) -> list[Ints]:
 
 def landscape(workspace: Workspace) -> Landscape:
     def build() -> Landscape:
-        parts = _statements(workspace), definitions(workspace), grids(workspace)
+        parts = _statements(workspace), definitions(workspace), groups(workspace), grids(workspace)
         return Landscape(workspace.model, *parts, workspace.deadline)
 
     return workspace.shared("landscape", build)
