@@ -26,9 +26,9 @@ def queens(n: int) -> Problem:
     problem = Problem()
     q = list(problem.vars("q", n, range(n)))
     gap = "abs", ("add", ("var", 0), ("neg", ("var", 1)))
-    peace = [Formula(("and", ("ne", ("var", 0), ("var", 1)), ("ne", gap, k))) for k in range(n)]
+    apart = [Formula(("and", ("ne", ("var", 0), ("var", 1)), ("ne", gap, k))) for k in range(n)]
     for i, j in combinations(range(n), 2):
-        model_of(problem).post(peace[j - i], (q[i], q[j]))
+        model_of(problem).post(apart[j - i], (q[i], q[j]))
     return problem
 
 

@@ -44,9 +44,8 @@ class Checker:
             (distinct.setdefault(x.domain, len(distinct)) for x in variables), np.intp
         )
         by_domain = np.argsort(domain_of, kind="stable"), np.cumsum(np.bincount(domain_of))[:-1]
-        self._domains = list(
-            zip(distinct, np.split(*by_domain), strict=False)
-        )  # with their variables
+        # Each domain, with the variables that have it.
+        self._domains = list(zip(distinct, np.split(*by_domain), strict=False))
         self._constraints = constraints = model.constraints
         sharing: dict[tuple[Relation, int], list[int]] = defaultdict(list)
         for number, constraint in enumerate(deadline.paced(constraints)):

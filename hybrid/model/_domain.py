@@ -20,6 +20,11 @@ FIRST_SYMBOL = -2_000_000_000
 SYMBOLS_END = -1_000_000_000
 
 
+def is_symbol_code(code: int) -> bool:
+    """It may still be a plain integer, where no symbol can stand."""
+    return FIRST_SYMBOL <= code < SYMBOLS_END
+
+
 def as_integer(value: Any) -> int | None:
     """The integer that equals `value`, if there is one."""
     if isinstance(value, int) or isinstance(value := native(value), int):
@@ -97,7 +102,7 @@ class Domain:
         return self.labels or self.codes
 
     def is_symbol(self, code: int) -> bool:
-        return self.symbolic and FIRST_SYMBOL <= code < SYMBOLS_END
+        return self.symbolic and is_symbol_code(code)
 
     @cached_property
     def has_decimals(self) -> bool:

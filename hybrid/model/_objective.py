@@ -1,4 +1,4 @@
-"""What is to be minimised or maximised, and a model's costs in one whole unit."""
+"""What is to be minimised or maximised."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

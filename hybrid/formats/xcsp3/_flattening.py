@@ -8,7 +8,7 @@ from hybrid.model import _terms
 from hybrid.model._bounds import bounds, is_symbolic
 from hybrid.model._domain import Domain
 from hybrid.model._evaluate import evaluate
-from hybrid.model._terms import Term
+from hybrid.model._terms import Term, is_variable
 
 
 class Flattening:
@@ -104,7 +104,3 @@ class Flattening:
             if place in used:
                 used.update(_terms.positions(self.definitions[place]))
         return [place for place in self.definitions if place in used]
-
-
-def is_variable(term: Term) -> bool:
-    return isinstance(term, tuple) and term[0] == "var"

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybrid.formats.xcsp3._flattening import Flattening, is_variable
+from hybrid.formats.xcsp3._flattening import Flattening
 from hybrid.formats.xcsp3._portable import MOST_SPELLED, is_risky, is_small
-from hybrid.model._terms import Term, join, positions
+from hybrid.model._terms import Term, is_variable, join, positions
 from hybrid.model.constraints._all_different import AllDifferent
 from hybrid.model.constraints._circuit import Circuit
 from hybrid.model.constraints._counting import NValues

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hybrid import _limits
+from hybrid.formats.xcsp3._scoped import narrowed
 from hybrid.formats.xcsp3._simplify import simplified
 from hybrid.model import _terms
 from hybrid.model._bounds import bounds
@@ -114,8 +115,8 @@ def _formula(term: Term, domains: Sequence[Domain]) -> Form:
     term = simplified(term, domains, [])
     if isinstance(term, int):
         return _constant(bool(term), domains[0])
-    used = _terms.positions(term)
-    return Form(Formula(_terms.renamed(term, {place: i for i, place in enumerate(used)})), used)
+    term, used = narrowed(term)
+    return Form(Formula(term), used)
 
 
 def is_risky(term: Term, domains: Sequence[Domain]) -> bool:

@@ -41,9 +41,8 @@ class Xcsp3Reader:
         self._document = document
         self._model = Model()
         self._at = document.root  # the element to blame
-        self._whole: list[Posted] | None = (
-            None  # the parts so far, in a block that is one constraint
-        )
+        # The parts so far, in a block that is one constraint.
+        self._whole: list[Posted] | None = None
 
     def read(self) -> Model:
         fill_in(self._document)

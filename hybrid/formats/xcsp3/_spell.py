@@ -5,14 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from hybrid import _limits
-from hybrid.formats.xcsp3._flattening import is_variable
 from hybrid.formats.xcsp3._native import NATIVE, Parts, Spell
 from hybrid.formats.xcsp3._portable import is_plain
 from hybrid.model import _terms
 from hybrid.model._bounds import bounds, is_symbolic
 from hybrid.model._domain import FIRST_SYMBOL, Domain
 from hybrid.model._formula import Formula, Relation
-from hybrid.model._terms import Function, Global, Term, kind_of, parts
+from hybrid.model._terms import Function, Global, Term, is_variable, kind_of, parts
 from hybrid.model.constraints._all_different import AllDifferent
 from hybrid.model.constraints._counting import NValues
 from hybrid.model.constraints._table import Table

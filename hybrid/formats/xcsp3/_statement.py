@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from hybrid import _limits
-from hybrid.formats.xcsp3._flattening import Flattening, is_variable
+from hybrid.formats.xcsp3._flattening import Flattening
 from hybrid.formats.xcsp3._native import NATIVE
 from hybrid.formats.xcsp3._portable import Form, is_small, portable
 from hybrid.formats.xcsp3._scoped import narrowed, substituted
@@ -12,7 +12,7 @@ from hybrid.model import _terms
 from hybrid.model._domain import Domain
 from hybrid.model._formula import Formula, Relation, as_term
 from hybrid.model._lowering import Lowering
-from hybrid.model._terms import Function, Global, Term, join, kind_of
+from hybrid.model._terms import Function, Global, Term, is_variable, join, kind_of
 from hybrid.model.constraints._counting import NValues
 from hybrid.model.constraints._table import Table
 

@@ -14,7 +14,7 @@ from hybrid import _limits
 from hybrid._errors import HybridError, warn
 from hybrid._options import native
 from hybrid.model._bounds import bounds
-from hybrid.model._domain import FIRST_SYMBOL, SYMBOLS_END, as_integer
+from hybrid.model._domain import as_integer, is_symbol_code
 from hybrid.model._numbers import in_common_units, is_decimal
 from hybrid.model._terms import Bounds, Context, Function, Term, UndefinedError, join
 from hybrid.model.expressions._expression import Expression, Unbound, Variable
@@ -217,7 +217,7 @@ class Lookup(Function):
 
         def select(table: Any, depth: int) -> Term:
             if depth == len(indices):
-                is_symbol = self.gives_symbols and FIRST_SYMBOL <= table < SYMBOLS_END
+                is_symbol = self.gives_symbols and is_symbol_code(table)
                 return ("symbol", table) if is_symbol else int(table)
             options = [select(part, depth + 1) for part in table]
             return _selected(indices[depth], self.axes[depth], options)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from hybrid import _limits
 from hybrid.model._bounds import is_symbolic
-from hybrid.model._domain import FIRST_SYMBOL, SYMBOLS_END, Domain
+from hybrid.model._domain import Domain, is_symbol_code
 from hybrid.model._terms import Context, Global, Term, join
 
 _WORTH_NARROWING = 2048  # cells
@@ -102,7 +102,7 @@ class Table(Global):
         symbolic = [is_symbolic(operand, context.domains) for operand in operands]
 
         def equals(column: int, code: int) -> Term:
-            is_symbol = symbolic[column] and FIRST_SYMBOL <= code < SYMBOLS_END
+            is_symbol = symbolic[column] and is_symbol_code(code)
             return "eq", operands[column], ("symbol", code) if is_symbol else code
 
         rows = [join("and", [equals(*cell) for cell in row]) for row in self.given_cells()]

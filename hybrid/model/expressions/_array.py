@@ -38,7 +38,7 @@ def minimum(items: Any, *more: Any) -> Expression:
     >>> hybrid.count(p)
     5
     """
-    return _extreme("min", [leaf for item in (items, *more) for leaf in leaves(item)])
+    return _extreme("min", leaves(items, *more))
 
 
 def maximum(items: Any, *more: Any) -> Expression:
@@ -50,7 +50,7 @@ def maximum(items: Any, *more: Any) -> Expression:
     >>> hybrid.count(p)
     3
     """
-    return _extreme("max", [leaf for item in (items, *more) for leaf in leaves(item)])
+    return _extreme("max", leaves(items, *more))
 
 
 def where(condition: Any, then: Any, otherwise: Any) -> Any:

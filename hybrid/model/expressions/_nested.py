@@ -115,16 +115,19 @@ def _is_plain_array(items: Any) -> TypeGuard[NDArray[Any]]:
     return isinstance(items, np.ndarray) and items.dtype.kind in "biuO"
 
 
-def leaves(item: Any) -> list[Any]:
-    """Those of a collection, or else the item itself."""
-    return list(flatten(item)) if np.iterable(item) and not isinstance(item, str) else [item]
+def leaves(*items: Any) -> list[Any]:
+    """Those of each item that is a collection, and each other item itself."""
+    found: list[Any] = []
+    for item in items:
+        found += flatten(item) if np.iterable(item) and not isinstance(item, str) else [item]
+    return found
 
 
 def ordered(*items: Any) -> list[Any]:
     """The leaves of collections whose order matters."""
     if any(isinstance(item, set | frozenset) and len(item) > 1 for item in items):
         warn("a set has no order, and the order matters here; pass a list")
-    return [leaf for item in items for leaf in leaves(item)]
+    return leaves(*items)
 
 
 def parallel(function: str, **arguments: Any) -> list[list[Any]]:
@@ -182,7 +185,7 @@ def any_of(conditions: Any, *more: Any) -> Expression:
     >>> hybrid.count(p)
     5
     """
-    return Expression("or", *[leaf for item in (conditions, *more) for leaf in leaves(item)])
+    return Expression("or", *leaves(conditions, *more))
 
 
 def all_of(conditions: Any, *more: Any) -> Expression:
@@ -194,7 +197,7 @@ def all_of(conditions: Any, *more: Any) -> Expression:
     >>> hybrid.count(p)
     5
     """
-    return Expression("and", *[leaf for item in (conditions, *more) for leaf in leaves(item)])
+    return Expression("and", *leaves(conditions, *more))
 
 
 def _holds_expressions(items: Any) -> bool:

@@ -34,8 +34,9 @@ def show(item: Any, binding: int = 0, level: int = 0) -> str:
         return show(item.operands[0], binding) + (".start" if operator == "start" else "")
     if level > _MOST_LEVELS:
         return "..."
-    operands = list(islice(_operands(item), max(3, _MOST_OPERANDS >> level // 2) + 1))
-    is_cut = len(operands) > max(3, _MOST_OPERANDS >> level // 2)
+    most = max(3, _MOST_OPERANDS >> level // 2)
+    operands = list(islice(_operands(item), most + 1))
+    is_cut = len(operands) > most
     if operator in _PREFIXES:
         text, own = _PREFIXES[operator] + show(operands[0], 7, level + 1), _PREFIX_BINDING
     elif operator in _SIGNS:

@@ -6,7 +6,7 @@ from typing import Any
 from hybrid._errors import HybridError
 from hybrid.model import _terms
 from hybrid.model._bounds import is_symbolic, validate
-from hybrid.model._domain import FIRST_SYMBOL, SYMBOLS_END, Symbols
+from hybrid.model._domain import Symbols, is_symbol_code
 from hybrid.model._evaluate import evaluate
 from hybrid.model._numbers import as_given
 from hybrid.model._terms import Term, UndefinedError
@@ -50,7 +50,7 @@ def value_in(assignment: Mapping[str, Hashable], expression: Expression) -> Any:
         ) from None
     if expression.is_condition or _terms.is_condition(term):
         return bool(value)
-    if is_symbolic(term, []) and FIRST_SYMBOL <= value < SYMBOLS_END:
+    if is_symbolic(term, []) and is_symbol_code(value):
         return symbols.value(value)
     return as_given(int(value), denominator, substitution.number_type)
 
