@@ -290,7 +290,7 @@ def learn(deadline: Deadline, workspace: Workspace, learner: Learner, seed: int)
     run.workspace = workspace
     weights = learner.weights_for(run)
     return TaskResult(
-        weights=weights - weights.min(),
+        weights=weights - weights.min(initial=np.inf),  # there may be no constraints
         counts={"learn_seconds": run.stats["learn_seconds"]},
         log=run.log.lines,
     )

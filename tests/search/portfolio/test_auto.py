@@ -6,6 +6,9 @@ from oracles import binary_case, mixed_case
 
 import hybrid
 from hybrid import generate
+from hybrid._deadline import Deadline
+from hybrid.model._problem import model_of
+from hybrid.runtime._workspace import Workspace
 from hybrid.search._branching import USUAL
 from hybrid.search.cpsat._server import Server
 from hybrid.search.portfolio import _choice, _coordinator, _cpsat, _tasks
@@ -84,6 +87,13 @@ def test_a_huge_range_is_refused_only_by_those_that_spell_it_out():
         assert 3 * result[x] + 1 == result[y]
     with pytest.raises(hybrid.HybridError, match="use method 'auto' or 'cpsat'"):
         hybrid.solve(problem, "fc")
+
+
+def test_the_learner_takes_a_problem_without_constraints():
+    problem = hybrid.Problem()
+    problem.vars("x", 2, range(3))
+    result = _tasks.learn(Deadline(), Workspace(model_of(problem)), hybrid.learn.SAW(), 0)
+    assert not len(result.weights)
 
 
 def test_a_failed_engine_is_an_error(monkeypatch):
