@@ -64,8 +64,8 @@ class Auto(Branching, Informed):
         if run.is_finished:
             return
         from hybrid.search.cpsat._session import Session
+        from hybrid.search.portfolio._blackboard import Blackboard
         from hybrid.search.portfolio._coordinator import Coordinator
-        from hybrid.search.portfolio._subsolvers import Blackboard
 
         learner = None if self.learn is None else as_learner(self.learn)
         if isinstance(learner, Evolutionary) and not self.evolve:

@@ -11,10 +11,9 @@ from hybrid.runtime._pool import Pool
 from hybrid.runtime._run import Run
 from hybrid.search._local import ULSA, Breakout, beyond_ulsa
 from hybrid.search.portfolio import _tasks
+from hybrid.search.portfolio._blackboard import SECOND, Blackboard
 from hybrid.search.portfolio._evolving import Evolving, Tabu
 from hybrid.search.portfolio._subsolvers import (
-    SECOND,
-    Blackboard,
     Improving,
     Learning,
     LocalSubsolver,

@@ -9,9 +9,10 @@ from hybrid.learn._learner import Learner
 from hybrid.runtime._pool import Pool
 from hybrid.search.cpsat._session import Session
 from hybrid.search.portfolio import _tasks
+from hybrid.search.portfolio._blackboard import Blackboard
 from hybrid.search.portfolio._choice import subsolvers_for
 from hybrid.search.portfolio._cpsat import Alongside, Turns
-from hybrid.search.portfolio._subsolvers import Blackboard, Subsolver, Tree
+from hybrid.search.portfolio._subsolvers import Subsolver, Tree
 
 
 class Coordinator:

@@ -11,8 +11,8 @@ from hybrid.runtime._workers import available_cores
 from hybrid.search.cpsat._portfolio import on_cores
 from hybrid.search.cpsat._session import CpsatError, Session
 from hybrid.search.portfolio import _tasks
+from hybrid.search.portfolio._blackboard import SECOND, Blackboard
 from hybrid.search.portfolio._repairs import Repairs
-from hybrid.search.portfolio._subsolvers import SECOND, Blackboard
 
 DELAY = 0.2 * SECOND  # on each core: importing it takes longer, and slows the others
 OPTIMISING_DELAY = 0.01 * SECOND

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from hybrid._deadline import Deadline
 from hybrid.runtime._workspace import Workspace
 from hybrid.search.optimisation._improver import Incumbent
-from hybrid.search.portfolio._subsolvers import SECOND, Blackboard, Subsolver
+from hybrid.search.portfolio._blackboard import SECOND, Blackboard
+from hybrid.search.portfolio._subsolvers import Subsolver
 from hybrid.search.portfolio._tasks import TaskResult, may_refuse
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ class _Founding(NamedTuple):
 
 
 @dataclass
-class _Evolved(TaskResult):
+class _IslandResult(TaskResult):
     island: "Island | None" = None
 
 
@@ -58,7 +59,7 @@ def _evolve(
     from hybrid.search.memetic._task import evolve
 
     island, done, counts = evolve(deadline, workspace, island, known, work, floor)
-    return _Evolved(improved=island.best, unused=work - done, counts=counts, island=island)
+    return _IslandResult(improved=island.best, unused=work - done, counts=counts, island=island)
 
 
 class Evolving(Subsolver):
@@ -73,8 +74,7 @@ class Evolving(Subsolver):
         run = self.blackboard.run
         if not run.is_feasible:
             return _BESIDE_A_PROOF if self.blackboard.is_tree_due else _MOST
-        freshness = (self.gained_at + _GRACE) / (self.spent + _GRACE)
-        return _LEAST + (_MOST - _LEAST) * freshness
+        return _LEAST + (_MOST - _LEAST) * self.freshness(_GRACE)
 
     def task(self, work: int) -> tuple[Any, ...]:
         run = self.blackboard.run
@@ -88,7 +88,7 @@ class Evolving(Subsolver):
 
     def take(self, result: TaskResult, task: tuple[Any, ...]) -> None:
         self.is_retired |= result.is_over
-        if isinstance(result, _Evolved) and result.island:
+        if isinstance(result, _IslandResult) and result.island:
             self._idle.append(result.island)
 
 
@@ -104,7 +104,7 @@ class Tabu(Evolving):
     def share(self) -> float:
         if not self.blackboard.evolve:
             return super().share()
-        return super().share() * max(_FADED, (self.gained_at + _GRACE) / (self.spent + _GRACE))
+        return super().share() * max(_FADED, self.freshness(_GRACE))
 
     def _founding(self) -> _Founding:
         run = self.blackboard.run

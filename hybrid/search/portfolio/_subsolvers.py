@@ -5,62 +5,16 @@ with one worker a seed decides the whole run.
 """
 
 import math
-from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
-from hybrid.engine._arrays import Ints, Weights
 from hybrid.engine.tree import _branches
 from hybrid.learn._learner import Learner
 from hybrid.runtime._pool import Pool
-from hybrid.runtime._run import Run
-from hybrid.search._branching import Branching
 from hybrid.search._local import LocalMethod
 from hybrid.search.optimisation._improver import Improver, Incumbent
 from hybrid.search.portfolio import _tasks
-from hybrid.search.portfolio._shares import Shares
+from hybrid.search.portfolio._blackboard import LEARNED, SECOND, Blackboard
 from hybrid.search.portfolio._tasks import TaskResult
-
-SECOND = 1_000_000_000  # of work
-
-
-@dataclass
-class Blackboard:
-    """What the subsolvers know together."""
-
-    run: Run
-    exchange: bool
-    evolve: bool
-    branching: Branching
-    shares: Shares
-    ends: float = math.inf  # the time by which a solution will have to do
-    is_random: bool = False  # tables with no pattern, for which learning and restarts do little
-    is_propositional: bool = False  # only edges and nogoods, and nothing to optimise
-    has_subsolvers: bool = True  # that have something to do
-    improved_at: float = 0  # the time when one of them last found a better solution
-    weights: dict[str, Weights] = field(default_factory=dict)  # by where they come from
-    guide: Ints | None = None  # the best assignment
-    tried: float = 0  # work spent on everything but the shared tree
-    tree_left: float = math.inf  # work that the refutation is expected to need still
-
-    @property
-    def is_tree_due(self) -> bool:
-        """Whether the others have had their chance, given what it would take to search the tree.
-
-        Where there is a solution, local search finds it in a small part of that time. The larger
-        the tree, the more its size is underestimated, so the larger the part that they get.
-        """
-        part = min(1 / 4, (1 + self.tree_left / (8 * SECOND)) / 25)
-        return self.tried > part * self.tree_left
-
-    def advice(self, but: str = "") -> Weights | None:
-        """The weights from each source, counting alike, and together summing to 1."""
-        # Cubed, so that a few hard constraints outweigh the many that are merely awkward.
-        names = self.weights.keys() - {but} if self.exchange else {Learning.name}
-        cubed = (weights**3 for name, weights in self.weights.items() if name in names)
-        parts = [weights / weights.sum() for weights in cubed if weights.any()]
-        return np.mean(parts, axis=0) if parts else None
 
 
 class Subsolver:
@@ -89,6 +43,10 @@ class Subsolver:
         """How much of the time it should get, against the others. 0 for none."""
         raise NotImplementedError
 
+    def freshness(self, grace: float) -> float:
+        """1 when it has just gained, and towards 0 as it goes on without a gain."""
+        return (self.gained_at + grace) / (self.spent + grace)
+
     def is_ready(self) -> bool:
         return self.running < self.most and not self.is_retired and self.share() > 0
 
@@ -102,7 +60,7 @@ class Subsolver:
 
 
 class Learning(Subsolver):
-    name, part = "learning", "local"
+    name, part = LEARNED, "local"
 
     def __init__(self, blackboard: Blackboard, learner: Learner) -> None:
         super().__init__(blackboard, delay=0.01 * SECOND)
@@ -122,7 +80,7 @@ class Restarts(Subsolver):
 
     def _has_fresh_weights(self) -> bool:
         """If the learner has found a small core, a short search in its order refutes it."""
-        return Learning.name in self.blackboard.weights and self._informed < 0.01 * SECOND
+        return LEARNED in self.blackboard.weights and self._informed < 0.01 * SECOND
 
     def share(self) -> float:
         blackboard = self.blackboard
@@ -134,7 +92,7 @@ class Restarts(Subsolver):
 
     def task(self, work: int) -> tuple[Any, ...]:
         blackboard = self.blackboard
-        self._informed += work * (Learning.name in blackboard.weights)
+        self._informed += work * (LEARNED in blackboard.weights)
         return (
             _tasks.restart,
             work,
@@ -229,11 +187,10 @@ class Improving(Subsolver):
         self.most = 1 if self.is_complete else math.inf
 
     def share(self) -> float:
-        run, grace = self.blackboard.run, 0.05 * SECOND
+        run = self.blackboard.run
         if not run.is_feasible:
             return float(not self._waits)
-        freshness = (self.gained_at + grace) / (self.spent + grace)
-        return 0.25 + 0.75 * (run.found_by == self.name) + 2 * freshness
+        return 0.25 + 0.75 * (run.found_by == self.name) + 2 * self.freshness(0.05 * SECOND)
 
     def task(self, work: int) -> tuple[Any, ...]:
         blackboard, run = self.blackboard, self.blackboard.run
