@@ -21,7 +21,7 @@ from hybrid.model._numbers import Number, as_given
 from hybrid.runtime._log import Log
 from hybrid.runtime._pool import Pool
 from hybrid.runtime._result import Result, Status
-from hybrid.runtime._workers import available_cores, open_pool
+from hybrid.runtime._workers import open_pool, worker_count
 from hybrid.runtime._workspace import Workspace
 
 
@@ -51,12 +51,11 @@ class Run:
         on_improve: Callable[[Result], object] | None = None,
     ) -> None:
         Rule(int).check("the seed", seed)
-        Rule(int, 1, 4096, optional=True).check("workers", workers)
         self.model = model  # in whole numbers once `prepare` has been called
         self.deadline = deadline
         self.seed = int(seed)
         self.cluster = cluster
-        self.workers = int(workers or available_cores())
+        self.workers = worker_count(workers)
         self.random = Random(self.seed)
         self.stats: dict[str, float] = dict.fromkeys(("read_seconds", "learn_seconds"), 0.0)
         self.stop = "running"

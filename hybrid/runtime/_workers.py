@@ -4,6 +4,7 @@ import os
 
 from hybrid._deadline import Deadline
 from hybrid._errors import import_extra
+from hybrid._options import Rule
 from hybrid.runtime._pool import Pool, Threads
 
 
@@ -11,6 +12,12 @@ def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def worker_count(workers: int | None) -> int:
+    """What the user has asked for, or else one for each core."""
+    Rule(int, 1, 4096, optional=True).check("workers", workers)
+    return int(workers or available_cores())
 
 
 def open_pool(deadline: Deadline, workers: int, cluster: str | None = None) -> Pool:

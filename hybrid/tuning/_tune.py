@@ -18,7 +18,7 @@ from hybrid.model._model import Model
 from hybrid.model._problem import Problem
 from hybrid.runtime._pool import Pool
 from hybrid.runtime._progress import LiveLine
-from hybrid.runtime._workers import available_cores, open_pool
+from hybrid.runtime._workers import open_pool, worker_count
 from hybrid.search._method import Method
 from hybrid.search.portfolio._auto import Auto
 from hybrid.tuning._evolution import Evolution
@@ -68,10 +68,9 @@ class Tuning:
     ) -> None:
         Rule(float, 0, 10**9).check("the time limit", time_limit)
         Rule(int).check("the seed", seed)
-        Rule(int, 1, 4096, optional=True).check("workers", workers)
         self._deadline, self._time_limit = Deadline(time_limit), time_limit
         self._random, self._cluster = Random(seed), cluster
-        self._workers = workers or available_cores()
+        self._workers = worker_count(workers)
         self._seconds = 0.0  # for a run
         self._slack = 0.0
         self._evolution: Evolution | None = None
