@@ -31,10 +31,8 @@ class AntColony(Learner):
 
     def weigh(self, run: Run) -> Weights:
         evaluator, sizes = Evaluator(run.network), run.network.sizes
-        constructor, weights = (
-            Constructor(evaluator, run.new_seed()),
-            np.ones(evaluator.constraints),
-        )
+        constructor = Constructor(evaluator, run.new_seed())
+        weights = np.ones(evaluator.constraints)
         constructor.reweigh(weights)
         first_value = np.cumsum(sizes) - sizes
         pheromone = np.full(sizes.sum(), _MOST_PHEROMONE)

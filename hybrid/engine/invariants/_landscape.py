@@ -58,7 +58,7 @@ class Landscape:
         self._groups = [(g, [*g.variables]) for g in groups]
         self._declare()
         self._define()
-        self.cost = cost = self._state(model, statements)
+        self.cost = cost = self._add_constraints(model, statements)
         self._items: list[Value] = []  # whose values are counted
         self._bar = self._bans = -1
         self.has_goals = self._set_goals()
@@ -123,8 +123,8 @@ class Landscape:
             violations.append(graph.is_absent(value, codes))
         return violations
 
-    def _state(self, model: Model, statements: list[Statement]) -> Value:
-        """Add the constraints, and return the cost."""
+    def _add_constraints(self, model: Model, statements: list[Statement]) -> Value:
+        """Returns the cost."""
         graph, costs = self._graph, []
         settled = {key for each in self._definitions.of.values() for key in each.settles}
         settled.update(group.settles for group, _ in self._groups if group.settles)

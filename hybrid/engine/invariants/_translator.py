@@ -87,9 +87,8 @@ class Translator:
         own = [("var", i) if value.parts else value.constant for i, value in enumerate(places)]
         others = {*self._kinds[0], *self._kinds[1]} - {type(kind)}
         lowered = Lowering(domains, others).lower((kind, *own))
-        return Translator(
-            self._graph, self._kinds, dict(enumerate(places)), lowered.definitions
-        ), lowered
+        inner = Translator(self._graph, self._kinds, dict(enumerate(places)), lowered.definitions)
+        return inner, lowered
 
     def _difference(self, comparison: tuple[Any, ...]) -> Value:
         return weighted([(1, self.value(comparison[1])), (-1, self.value(comparison[2]))])

@@ -110,9 +110,8 @@ class FactorGraph:
 
     def per_constraint(self, amounts: NDArray[Any]) -> Weights:
         factors, owners = self._ownership
-        return np.bincount(owners, amounts[factors], len(self.network.constraints)).astype(
-            np.float64
-        )
+        count = len(self.network.constraints)
+        return np.bincount(owners, amounts[factors], count).astype(np.float64)
 
     @cached_property
     def is_start(self) -> NDArray[np.bool_]:

@@ -1,1 +1,1 @@
-"""Tabu searches on incremental tables: one for colourings, and one for cost functions."""
+"""Private: tabu searches on incremental tables: one for colourings, and one for cost functions."""

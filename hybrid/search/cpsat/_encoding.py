@@ -197,9 +197,8 @@ def _is_colouring(model: FlatModel) -> bool:
         return False
     colours = model.domains[0]
     every = [("var", x) for x in range(len(model.domains))]
-    is_counted = model.objective == (NValues(), *every) and colours.high - colours.low < len(
-        colours
-    )
+    has_holes = colours.high - colours.low >= len(colours)
+    is_counted = model.objective == (NValues(), *every) and not has_holes
     return {*model.costs} <= {None} and (is_counted or model.objective in (None, ("max", *every)))
 
 

@@ -29,10 +29,8 @@ class FlatModel(NamedTuple):
     def of(
         cls, model: Model, deadline: Deadline, order: Sequence[int], for_cores: bool
     ) -> "FlatModel":
-        unlabelled, constraints = (
-            cache(lambda domain: Domain(domain.codes, symbolic=domain.symbolic)),
-            model.constraints,
-        )
+        unlabelled = cache(lambda domain: Domain(domain.codes, symbolic=domain.symbolic))
+        constraints = model.constraints
         return cls(
             [unlabelled(variable.domain) for variable in deadline.paced(model.variables)],
             [constraint.relation for constraint in constraints],

@@ -221,8 +221,7 @@ class Session:
             self._end_recheck()
             return
         if self._presolves:
-            message = f"CP-SAT {what}; going on without its presolve"
-            warn(message)
+            warn(f"CP-SAT {what}; going on without its presolve")
         self._go_on_without_presolve(what)
 
     def _go_on_without_presolve(self, what: str) -> None:

@@ -1,1 +1,1 @@
-"""A small population, whose children each get a local search or a sub-solve."""
+"""Private: a small population, whose children each get a local search or a sub-solve."""

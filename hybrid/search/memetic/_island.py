@@ -42,13 +42,10 @@ class Island:
 
     def line(self) -> Line:
         scores = [member.fitness.score for member in self._population.members]
-        best, mean = (
-            min(scores, default=()),
-            tuple(sum(each) / len(each) for each in zip(*scores, strict=True)),
-        )
-        return {"generation": self.generations, "best": best, "mean": mean}
+        mean = tuple(sum(each) / len(each) for each in zip(*scores, strict=True))
+        return {"generation": self.generations, "best": min(scores, default=()), "mean": mean}
 
-    def welcome(self, solution: Incumbent | None) -> None:
+    def take_migrant(self, solution: Incumbent | None) -> None:
         if solution and solution.cost < self._least_cost:
             self.best, self._migrant = solution, dict(enumerate(solution.codes))
 

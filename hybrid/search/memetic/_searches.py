@@ -22,8 +22,8 @@ class Annealer(WeightedAnnealing):
 
     @property
     def lowers_cost(self) -> bool:
-        terrain = self._landscape
-        return bool(terrain.cost.parts and len(terrain.lines.movable) and not terrain.has_goals)
+        cost, movable = self._landscape.cost, self._landscape.lines.movable
+        return bool(cost.parts and len(movable) and not self._landscape.has_goals)
 
     def improve(self, codes: Sequence[int], work: float) -> Generator[None, None, int]:
         """Returns the number of constraints that `best` then breaks."""

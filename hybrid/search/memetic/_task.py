@@ -14,7 +14,7 @@ from hybrid.search.memetic._weighted import Weighted
 from hybrid.search.optimisation._improver import Incumbent
 
 
-class Evolved(NamedTuple):
+class Outcome(NamedTuple):
     island: Island
     work: int
     counts: dict[str, float]
@@ -27,7 +27,7 @@ def evolve(
     known: Incumbent | None,
     work: int,
     floor: int,
-) -> Evolved:
+) -> Outcome:
     crossover = island.settings.crossover
 
     def build() -> Encoding:
@@ -36,10 +36,10 @@ def evolve(
     with workspace.borrowed(("memetic", crossover), build) as encoding:
         spent, before = encoding.work, _counts(encoding, island)
         encoding.deadline = deadline
-        island.welcome(known)
+        island.take_migrant(known)
         island.evolve(encoding, work, floor)
         counts = {name: amount - before[name] for name, amount in _counts(encoding, island).items()}
-        return Evolved(island, encoding.work - spent, counts)
+        return Outcome(island, encoding.work - spent, counts)
 
 
 def _counts(encoding: Encoding, island: Island) -> dict[str, float]:

@@ -110,10 +110,8 @@ class BranchAndBound(Improver):
         """Find the helpers' values in a solution that came from elsewhere."""
         if (best := self.best) and not (self._latest and self._latest.cost <= best.cost):
             values = self._graph.network.values_of(dict(enumerate(best.codes)))
-            self._values, self._latest = (
-                np.append(values, self._values[len(values) :].clip(0)),
-                best,
-            )
+            self._values = np.append(values, self._values[len(values) :].clip(0))
+            self._latest = best
             yield from self._assume(np.arange(len(values)), values, best.cost)
             yield from self._run(BRIEF)
             self._tree.restart()

@@ -18,7 +18,7 @@ from hybrid.engine.invariants._state import State
 from hybrid.runtime._workspace import Workspace
 from hybrid.search._branching import USUAL, Branching
 from hybrid.search.optimisation._improver import STEP, Improver, Incumbent
-from hybrid.search.optimisation._structure import landscape
+from hybrid.search.optimisation._structure import landscape_of
 
 _ROUND_GROWTH = 1.25
 _FEWEST_LEVELS = 16  # of temperature in a round
@@ -37,15 +37,15 @@ class WeightedAnnealing(Improver):
         self, workspace: Workspace, seed: int, hint: Mapping[int, int], branching: Branching = USUAL
     ) -> None:
         super().__init__(workspace, seed, hint, branching)
-        self._landscape = terrain = landscape(workspace)
-        layout = copy(terrain.layout)
-        self._cells = layout.cells = layout.cells.copy() if terrain.has_bans else layout.cells
+        self._landscape = landscape = landscape_of(workspace)
+        layout = copy(landscape.layout)
+        self._cells = layout.cells = layout.cells.copy() if landscape.has_bans else layout.cells
         self._constraints, self._cost = layout.roots[:-1], int(layout.roots[-1])
         self._state = State(layout, self._constraints)
-        self._decoder = State(terrain.decoder, self._constraints[:0])
+        self._decoder = State(landscape.decoder, self._constraints[:0])
         self._weights, self._units = self._state.array["weight"], np.zeros(len(layout.nodes))
         self._units[self._constraints] = 1 / layout.steps()[:-1]
-        moves = Moves(self._state, terrain.codes, terrain.lines, seed)
+        moves = Moves(self._state, landscape.codes, landscape.lines, seed)
         self._kernel = Annealing(self._state, moves, self._units)
         self._first_length = 2 * STEP + 200 * len(layout.inputs)
 
@@ -64,15 +64,15 @@ class WeightedAnnealing(Improver):
         return np.bincount(owners[owners >= 0], raises[owners >= 0], size).astype(np.float64)
 
     def _search(self) -> Iterator[None]:
-        terrain = self._landscape
+        landscape = self._landscape
         if not self.best:
-            self._load(terrain.indices(self.hint, self.random))
+            self._load(landscape.indices(self.hint, self.random))
             yield from self._seek()
-        if not terrain.cost.parts or not len(terrain.lines.movable):
+        if not landscape.cost.parts or not len(landscape.lines.movable):
             return
-        if not terrain.has_goals:
+        if not landscape.has_goals:
             yield from self._optimise()
-        while self.best and self.best.cost > terrain.least_cost:
+        while self.best and self.best.cost > landscape.least_cost:
             self._aim()
             yield from self._seek()
 
@@ -130,10 +130,8 @@ class WeightedAnnealing(Improver):
             if not len(self._landscape.lines.movable):
                 return
             fewest[period] = kernel.fewest
-            if (
-                known and self._landscape.has_bans and number % 2
-            ):  # another value may go more easily
-                self._aim()
+            if known and self._landscape.has_bans and number % 2:
+                self._aim()  # another value may go more easily
                 known = self.best
 
     def _seeking_round(self, number: int, period: int) -> Iterator[None]:

@@ -64,7 +64,6 @@ class Improver:
             self.is_over = next(self._steps, True) is True
         return self.best if self.best and (not known or self.best.cost < known.cost) else None
 
-    def keep(self, solution: Incumbent) -> bool:
-        if is_better := self.best is None or solution.cost < self.best.cost:
+    def keep(self, solution: Incumbent) -> None:
+        if self.best is None or solution.cost < self.best.cost:
             self.best = solution
-        return is_better

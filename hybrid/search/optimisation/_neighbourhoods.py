@@ -25,12 +25,8 @@ class Decisions:
     """
 
     def __init__(self, workspace: Workspace) -> None:
-        graph, known, paced = (
-            priced_graph(workspace),
-            definitions(workspace),
-            workspace.deadline.paced,
-        )
-        count = len(known.domains)
+        graph, known = priced_graph(workspace), definitions(workspace)
+        count, paced = len(known.domains), workspace.deadline.paced
         is_free = np.array([len(domain.codes) > 1 for domain in paced(known.domains)])
         is_free[list(known.of)] = False
         is_chosen = is_free & (graph.is_start | ~graph.is_interval)[:count]
@@ -45,9 +41,8 @@ class Decisions:
         if objective := workspace.model.objective:
             scopes += map(_terms.positions, _terms.linear_form(objective.cost_term())[0])
         self.scopes = [_joined(sources, scope) for scope in paced(scopes)]
-        self.ties = Ragged.of(scope if len(scope) > 1 else () for scope in self.scopes).inverse(
-            count
-        )
+        tying = Ragged.of(scope if len(scope) > 1 else () for scope in self.scopes)
+        self.ties = tying.inverse(count)
         self.grids = [
             grid for grid in grids(workspace) if self.is_chosen[grid[grid >= 0]].sum() > 2
         ]

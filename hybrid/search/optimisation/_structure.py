@@ -39,7 +39,7 @@ def grids(workspace: Workspace) -> list[Ints]:
     return workspace.shared("grids", lambda: grids_of(workspace.deadline.paced(names)))
 
 
-def landscape(workspace: Workspace) -> Landscape:
+def landscape_of(workspace: Workspace) -> Landscape:
     def build() -> Landscape:
         parts = _statements(workspace), definitions(workspace), groups(workspace), grids(workspace)
         return Landscape(workspace.model, *parts, workspace.deadline)

@@ -16,7 +16,7 @@ from hybrid.engine.invariants._moves import Moves
 from hybrid.engine.invariants._state import State
 from hybrid.model._problem import model_of
 from hybrid.runtime._run import Run
-from hybrid.search.optimisation._structure import definitions, landscape
+from hybrid.search.optimisation._structure import definitions, landscape_of
 
 
 @pytest.fixture(params=["fused", "apart"])
@@ -31,15 +31,15 @@ def walk(problem, seed, rounds):
     """Returns whether each state was a solution."""
     run = Run(model_of(problem), Deadline())
     run.prepare()
-    terrain = landscape(run.workspace)
-    layout, constraints = terrain.layout, terrain.layout.roots[:-1]
+    landscape = landscape_of(run.workspace)
+    layout, constraints = landscape.layout, landscape.layout.roots[:-1]
     state, fresh = State(layout, constraints), State(layout, constraints)
-    decoder = State(terrain.decoder, constraints[:0])
+    decoder = State(landscape.decoder, constraints[:0])
     kernel = Annealing(
-        state, Moves(state, terrain.codes, terrain.lines, seed), np.ones(len(layout.nodes))
+        state, Moves(state, landscape.codes, landscape.lines, seed), np.ones(len(layout.nodes))
     )
     state.array["weight"][constraints], kernel.cost = 1, layout.roots[-1]
-    indices, seen = terrain.indices({}, Random(seed)), set()
+    indices, seen = landscape.indices({}, Random(seed)), set()
     state.load(indices)
     for number in range(rounds):
         indices = state.array["value"][: layout.variables].copy()
@@ -47,7 +47,7 @@ def walk(problem, seed, rounds):
         decoder.load(indices)
         assert (fresh.array["value"] == state.array["value"]).all()
         assert fresh.violated == state.violated
-        cost, *codes = decoder.array["value"][terrain.decoder.roots].tolist()
+        cost, *codes = decoder.array["value"][landscape.decoder.roots].tolist()
         expected = run.checker.cost_of_solution(codes[: len(problem.variables)])
         assert expected == (None if state.violated else cost)
         seen.add(not state.violated)
@@ -98,5 +98,5 @@ def test_what_is_computed_and_what_moves_keep_true(name, computed, lines):
     run = Run(model_of(FAMILIES[name](0)), Deadline())
     names = [run.model.variables[x].name for x in definitions(run.workspace).of]
     assert {each.partition("[")[0] for each in names} == computed
-    kept = landscape(run.workspace).lines
+    kept = landscape_of(run.workspace).lines
     assert np.diff(kept.variables.start)[kept.keeps > 0].tolist() == lines
