@@ -64,6 +64,8 @@ def _compressing(file: BinaryIO, suffix: str) -> AbstractContextManager[BinaryIO
     if suffix not in _COMPRESSORS:
         return nullcontext(file)
     module = importlib.import_module(_COMPRESSORS[suffix])
+    if suffix == ".gz":  # its header would keep the draft's name, for archivers to unpack it under
+        return module.GzipFile("", "wb", fileobj=file)  # type: ignore[no-any-return]
     options = {"format": module.FORMAT_ALONE} if suffix == ".lzma" else {}
     return module.open(file, "wb", **options)  # type: ignore[no-any-return]
 

@@ -137,3 +137,9 @@ def test_symbols_that_meet_integers_are_numerals_below_them_all(tmp_path):
     hybrid.write(problem, path := tmp_path / "p.xml")
     assert '<var id="s"> -6 2 </var>' in path.read_text()
     assert list(hybrid.solutions(hybrid.read(path))) == [{"s": 2, "n": 7}]
+
+
+def test_gzip_does_not_record_the_name_of_the_draft(tmp_path):
+    hybrid.write(hybrid.generate.queens(4), path := tmp_path / "queens.xml.gz")
+    assert b".part" not in path.read_bytes()
+    assert hybrid.count(hybrid.read(path)) == 2
