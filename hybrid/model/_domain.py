@@ -130,7 +130,10 @@ class Domain:
     def code(self, value: Any) -> int | None:
         """The code of `value`, or None if it is not in the domain."""
         if self.labels:
-            return self._by_label.get(value) if isinstance(value, Hashable) else None
+            try:
+                return self._by_label.get(value)
+            except TypeError:  # it is not hashable, or is a tuple with such a part
+                return None
         is_interval = self.duration is not None and isinstance(value, tuple) and value
         code = as_integer(value[0] if is_interval else value)
         if code is None or self.index(code) is None or self.value(code) != value:

@@ -172,13 +172,14 @@ class Problem:
             self._add(native(constraint), name, cost)
             return
         known = self._model.constraints_by_name
-        before = len(known)
+        before, number_type = len(known), self._model.number_type
         try:
             for number, (item, price) in enumerate(_priced(constraint, cost)):
                 self._add(item, name and f"{name}[{number}]", price)
         except Exception:
             while len(known) > before:  # all or none
                 known.popitem()
+            self._model.number_type = number_type
             raise
 
     def _add(self, item: Any, name: str | None, cost: Any) -> None:

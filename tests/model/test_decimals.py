@@ -50,3 +50,29 @@ def test_what_cannot_be_exact_says_why(words, mistake):
     p = hybrid.Problem()
     with pytest.raises(hybrid.HybridError, match=words):
         p.add(mistake(p.var("x", range(3))))
+
+
+@pytest.mark.parametrize("kind", [float, Decimal, Fraction])
+@pytest.mark.parametrize(
+    "goal",
+    [
+        lambda x, kind: hybrid.element([9, kind("0.4"), 1], x),
+        lambda x, kind: hybrid.element({1: kind("0.4"), 2: 1}, x),
+        lambda x, kind: x / kind("2.5"),
+    ],
+    ids=["list", "dict", "divisor"],
+)
+def test_a_table_or_a_divisor_gives_the_objective_its_type(goal, kind):
+    p = hybrid.Problem()
+    p.minimize(objective := goal(p.var("x", [1, 2]), kind))
+    result = hybrid.solve(p)
+    assert repr(result.objective) == repr(result[objective]) == repr(kind("0.4"))
+
+
+def test_constraints_that_are_refused_leave_no_type_behind():
+    p = hybrid.Problem()
+    x = p.var("x", range(3))
+    with pytest.raises(hybrid.HybridError):
+        p.add([x == 1, "x == 2"], cost=Decimal("0.5"))
+    p.add(x == 9, cost=0.5)
+    assert repr(hybrid.solve(p).objective) == "0.5"

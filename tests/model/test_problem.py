@@ -137,3 +137,15 @@ def test_a_refused_list_adds_nothing(p):
     with pytest.raises(hybrid.HybridError):
         p.add([p["x"] > 0, "nonsense"])
     assert p.constraints == ()
+
+
+@pytest.mark.parametrize("size", [50, 100, 10**12])
+def test_a_variable_with_labels_and_integers_can_be_in_a_range_of_any_size(size):
+    p = hybrid.Problem()
+    p.add(p.var("room", [None, "hall", -1, 3, 40]).isin(range(size)))
+    assert hybrid.count(p) == 2
+
+
+def test_a_tuple_with_an_unhashable_part_is_no_value():
+    p = hybrid.Problem()
+    assert p.var("pair", [(1, 2), (3, 4)]).domain.code((1, {})) is None

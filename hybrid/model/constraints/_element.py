@@ -54,7 +54,9 @@ def element(table: Any, *indices: Any) -> Expression:
         return Expression(Lookup.of(keys, cells), *indices)
     if not any(isinstance(cell, Expression) for cell in cells.flat):
         is_flag = all(cell is _ABSENT or as_integer(cell) in (0, 1) for cell in cells.flat)
-        return Expression(Unbound("element", partial(_bind, keys, cells), is_flag), *indices)
+        decimal = next(filter(is_decimal, map(native, cells.flat)), None)
+        lookup = Unbound("element", partial(_bind, keys, cells), is_flag, decimal=decimal)
+        return Expression(lookup, *indices)
     present = np.array([cell is not _ABSENT for cell in cells.flat]).reshape(cells.shape)
     if len(indices) > 1 or isinstance(table, Mapping):
         places = np.where(

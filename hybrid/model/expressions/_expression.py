@@ -22,6 +22,7 @@ class Unbound:
     bind: Callable[[Callable[[Any], int]], Kind]
     is_flag: bool = False  # it can only be 0 or 1
     gives_values: bool = True  # so they need not be values of variables
+    decimal: Any = None  # the first among its values, for its type
 
 
 class _NoNumberError(HybridError, TypeError):
@@ -103,8 +104,12 @@ class Expression:
         """
         if isinstance(values, str) or not np.iterable(values):
             raise HybridError(f"isin takes a collection of values, as in [{values!r}]")
+        is_long = isinstance(values, range) and len(values) > 64
+        if is_long and isinstance(self, Variable) and _mixes_labels_and_integers(self.domain):
+            integers = (code for code in self.domain.codes if not self.domain.is_symbol(code))
+            values = [code for code in integers if code in values]  # labels have no order
         is_integer = isinstance(self, Variable) and not self.domain.symbolic
-        if isinstance(values, range) and len(values) > 2 and (is_integer or len(values) > 64):
+        if isinstance(values, range) and len(values) > 2 and (is_integer or is_long):
             low, high = sorted((values[0], values[-1]))
             steps = [(self - low) % abs(values.step) == 0] * (
                 abs(values.step) > 1 or not is_integer
@@ -207,6 +212,10 @@ class Event(Variable):
     @property
     def end(self) -> Expression:
         return Expression("add", self.start, self.duration)
+
+
+def _mixes_labels_and_integers(domain: Domain) -> bool:
+    return domain.symbolic and not domain.has_decimals and not domain.is_symbol(domain.high)
 
 
 def _assembled(steps: list[tuple[Any, list[Any]]]) -> Expression:

@@ -140,7 +140,10 @@ class Translation:
 
                 reciprocal = Fraction(1) / exact(operands[1])
                 self._has_decimals = True
-                return "mul", self._term(operands[0], depth), ("decimal", reciprocal)
+                dividend = self._term(operands[0], depth)
+                if is_decimal(divisor := native(operands[1])):
+                    self._note_decimal(divisor)
+                return "mul", dividend, ("decimal", reciprocal)
             case "start":
                 return self.code_of(operands[0])
             case "constant":
@@ -154,9 +157,10 @@ class Translation:
             case "table":
                 assert isinstance(item, Tabled)
                 return (self.table(item), *map(self.code_of, operands))
-            case Unbound(bind=bind, gives_values=gives_values):
+            case Unbound(bind=bind, gives_values=gives_values, decimal=decimal):
                 operator = bind(self._new_code if gives_values else self._known_code)
-                self._has_decimals |= getattr(operator, "denominator", 1) > 1
+                if getattr(operator, "denominator", 1) > 1:
+                    self._note_decimal(decimal)
         return (operator, *[self._term(operand, depth) for operand in operands])
 
     def _option(self, item: Any, depth: int) -> Term:
