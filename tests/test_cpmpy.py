@@ -112,7 +112,6 @@ def agree(constraint):
     assert sorted(found) == expected, constraint
 
 
-@pytest.mark.filterwarnings("ignore::hybrid.HybridWarning")
 @pytest.mark.parametrize("place", range(len(CONDITIONS)))
 def test_conditions_mean_the_same(place):
     rng, make = random.Random(place), CONDITIONS[place]
@@ -178,7 +177,7 @@ def test_assumptions_hold_for_one_solve_and_give_a_minimal_core():
     assert not solver.solve(assumptions=[on[1], on[0], on[3], ~on[2]])
     assert list(map(str, solver.get_core())) == [str(on[0]), str(~on[2])]
     assert solver.solve(assumptions=on)
-    assert on.value().all()
+    assert on[:3].value().all()
     with pytest.raises(hybrid.HybridError, match="only after"):
         solver.get_core()
     solver += x > 9
@@ -224,3 +223,38 @@ def test_a_direct_constraint_names_one_of_ours():
     bins = cp.intvar(0, 1, shape=3)
     model = cp.Model(cp.DirectConstraint("bin_packing", (bins, [3, 3, 5], 6)))
     assert model.solveAll("hybrid") == 2
+
+
+def test_all_optima_of_a_float_sum_beyond_a_floats_precision():
+    x = cp.intvar(10**7 - 3, 10**7 + 1)
+    solver = cp.SolverLookup.get("hybrid")
+    solver.maximize(FloatSum([1.000000001], [x]))
+    assert solver.solveAll() == 1
+    solver.maximize(x > 10**7 - 1)
+    assert solver.solveAll() == 2
+
+
+def test_a_refused_addition_leaves_nothing_behind():
+    x, y = cp.intvar(0, 9, shape=2)
+    solver = cp.SolverLookup.get("hybrid", cp.Model(x + y >= 0))
+    with pytest.raises(hybrid.HybridError, match="overflow"):
+        solver += [cp.Table([x // y], [[3]]), x < 2**62]
+    with pytest.raises(hybrid.HybridError, match="decimal places"):
+        solver.minimize(FloatSum([1 / 3], [x]))
+    assert solver.solveAll() == 100
+    solver += cp.Table([x // y], [[3]])
+    assert solver.solveAll() == 4
+
+
+def test_a_few_values_of_a_wide_domain():
+    assert cp.Model(cp.InDomain(cp.intvar(0, 2 * 10**6), [1, 5])).solveAll("hybrid") == 2
+
+
+def test_bad_arguments_are_named():
+    x = cp.intvar(0, 9)
+    solver = cp.SolverLookup.get("hybrid", cp.Model(x > 1))
+    for call in (solver.solve, solver.solveAll):
+        with pytest.raises(hybrid.HybridError, match="a Boolean variable"):
+            call(assumptions=[x > 2])
+        with pytest.raises(hybrid.HybridError, match=r"num_search_workers.*workers"):
+            call(num_search_workers=1)

@@ -29,7 +29,7 @@ def parser(words: Sequence[str]) -> ArgumentParser:
     solve = command("solve", "_solve:solve", "solve an instance")
     solve.add_argument("--method", default="auto", metavar="M", help="see 'hybrid methods'")
     _time_and_seed(solve)
-    solve.add_argument("--workers", type=int, metavar="N", help="cores to use (default: all)")
+    _workers(solve)
     how_many = solve.add_mutually_exclusive_group()
     how_many.add_argument("--count", action="store_true", help="count the solutions")
     how_many.add_argument("--all", action="store_true", help="print every solution")
@@ -51,7 +51,7 @@ def parser(words: Sequence[str]) -> ArgumentParser:
     weights.add_argument(
         "--learner", default="coevolution", metavar="L", help="see 'hybrid methods'"
     )
-    weights.add_argument("--seed", type=int, default=0, metavar="N")
+    _seed(weights)
     weights.add_argument("--top", type=int, default=10, metavar="N", help="how many (default: 10)")
     weights.add_argument("--plot", metavar="OUT.png", help="draw the constraint graph")
 
@@ -83,8 +83,8 @@ def parser(words: Sequence[str]) -> ArgumentParser:
     tune.add_argument(
         "--time-limit", type=float, default=60, metavar="S", help="in all (default: 60)"
     )
-    tune.add_argument("--seed", type=int, default=0, metavar="N")
-    tune.add_argument("--workers", type=int, metavar="N", help="cores to use (default: all)")
+    _seed(tune)
+    _workers(tune)
     _colors(tune)
     _cluster(tune)
 
@@ -100,7 +100,15 @@ def _colors(command: ArgumentParser) -> None:
 
 def _time_and_seed(command: ArgumentParser) -> None:
     command.add_argument("--time-limit", type=float, metavar="S", help="seconds, reading included")
+    _seed(command)
+
+
+def _seed(command: ArgumentParser) -> None:
     command.add_argument("--seed", type=int, default=0, metavar="N")
+
+
+def _workers(command: ArgumentParser) -> None:
+    command.add_argument("--workers", type=int, metavar="N", help="cores to use (default: all)")
 
 
 def _cluster(command: ArgumentParser) -> None:

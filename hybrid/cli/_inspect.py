@@ -1,4 +1,4 @@
-"""The commands that look at an instance or at the solver, without solving."""
+"""The small commands: explain, verify, convert, weights and methods."""
 
 import json
 import textwrap

@@ -13,6 +13,8 @@ from hybrid._errors import HybridError, HybridWarning
 from hybrid.cli._arguments import parser
 from hybrid.cli._exit import BAD_INPUT, INTERRUPTED, InterruptsHeld
 
+_REPORT_INTERRUPTS = "solve", "explain", "compare"  # they have something to print even then
+
 
 def main(words: Sequence[str]) -> int:
     """Carry out a command line, and return its exit status."""
@@ -24,6 +26,8 @@ def main(words: Sequence[str]) -> int:
             module, function = arguments.handler.split(":")
             with InterruptsHeld() as held:
                 handler = getattr(importlib.import_module(f"hybrid.cli.{module}"), function)
+            if held.interrupted and function not in _REPORT_INTERRUPTS:
+                return INTERRUPTED
             arguments.interrupted = held.interrupted
             return handler(arguments) or 0
         except SystemExit as leaving:  # argparse has printed its help or its complaint

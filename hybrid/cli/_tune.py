@@ -8,8 +8,6 @@ from hybrid.tuning._tune import Tuning
 
 
 def tune(arguments: Namespace) -> None:
-    if arguments.interrupted:
-        raise KeyboardInterrupt
     tuning = Tuning(arguments.time_limit, arguments.seed, arguments.workers, arguments.cluster)
     instances = gather(arguments.files, arguments.colors)
     method = tuning.run(each.content().model(Deadline()) for each in instances)

@@ -5,6 +5,7 @@ from itertools import chain, combinations
 from pathlib import Path
 from typing import Any
 
+from hybrid._errors import warn
 from hybrid.compare import _objectives, _ranking, _statistics
 from hybrid.compare._records import Row, by_instance_and_method, grouped, read_rows
 from hybrid.compare._tables import OBJECTIVES, SUMMARY, aligned
@@ -70,6 +71,9 @@ class Campaign:
         `a` above 0.5 means that the first method takes less of the measure, or has the better
         "objective" or "bound".
         """
+        is_usual = measure in (*_statistics.MEASURES, *_statistics.QUALITIES)
+        if not is_usual and _statistics.sample(self.rows, measure) is None:
+            warn(f"no run has the measure {measure!r}")
         found: list[dict[str, Any]] = []
         for instance, cells in self._cells.items():
             samples = _statistics.samples(cells, measure)

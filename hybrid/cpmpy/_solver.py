@@ -2,17 +2,19 @@
 
 import importlib
 import math
-from collections.abc import Hashable, Iterable, Mapping
-from contextlib import suppress
+import warnings
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from typing import Any, Self
 
-from cpmpy.expressions.core import Expression
+from cpmpy.expressions.core import BoolVal, Expression
 from cpmpy.expressions.globalconstraints import DirectConstraint
 from cpmpy.expressions.globalfunctions import FloatSum
 from cpmpy.expressions.utils import flatlist
-from cpmpy.expressions.variables import NegBoolView
+from cpmpy.expressions.variables import NegBoolView, _BoolVarImpl
 from cpmpy.solvers.solver_interface import ExitStatus, SolverInterface, SolverStatus
 from cpmpy.solvers.utils import SolverLookup
+from cpmpy.transformations.cse import CSEMap
 from cpmpy.transformations.decompose_global import decompose_in_tree, decompose_objective
 from cpmpy.transformations.get_variables import get_variables
 from cpmpy.transformations.normalize import toplevel_list
@@ -20,17 +22,18 @@ from cpmpy.transformations.safening import no_partial_functions, safen_objective
 
 from hybrid._deadline import Deadline
 from hybrid._enumerate import count, solutions
-from hybrid._errors import HybridError, TimeLimitError
+from hybrid._errors import HybridError, HybridWarning, TimeLimitError
 from hybrid._explain import conflicting_assumptions
 from hybrid._solve import solve
 from hybrid._version import __version__
 from hybrid.cpmpy._translation import NATIVE, Translation
-from hybrid.model._problem import Problem
+from hybrid.model._numbers import exact
+from hybrid.model._problem import Problem, model_of
 from hybrid.runtime._result import Result, Status
-from hybrid.search._method import Method
 from hybrid.search._registry import as_method
 
 _PARTIAL = frozenset({"div", "mod", "element", "nd_element"})
+_OPTIONS = "method", "seed", "workers", "cluster"
 _METHOD = "auto:repair=false"  # CPMpy's hint is only where to start
 
 
@@ -93,27 +96,45 @@ class CPM_hybrid(SolverInterface):  # type: ignore[misc]  # noqa: N801
         return list(decompose_in_tree(total, NATIVE, NATIVE, csemap=self._csemap))
 
     def add(self, cpm_expr: Any) -> Self:
-        get_variables(cpm_expr, collect=self.user_vars)
+        with self._posting(cpm_expr):
+            self._post(cpm_expr)
+        return self
+
+    def objective(self, expr: Any, minimize: bool = True) -> None:
+        with self._posting(expr.vars if isinstance(expr, FloatSum) else expr):
+            if isinstance(expr, FloatSum):
+                terms = zip(expr.coeffs, self._translate(expr.vars), strict=True)
+                goal = sum(exact(weight) * x for weight, x in terms) + exact(expr.const)
+            else:
+                total, guards = safen_objective(expr)
+                plain, definitions = decompose_objective(total, NATIVE, NATIVE, csemap=self._csemap)
+                self._post(guards + definitions)
+                goal = self._translate(plain) + 0  # a number, even if it is a condition
+            (self._problem.minimize if minimize else self._problem.maximize)(goal)
+        self._objective, self._goal = expr, goal
+
+    def _post(self, cpm_expr: Any) -> None:
         for constraint in self.transform(cpm_expr):
             if isinstance(constraint, DirectConstraint):
                 self._problem.add(constraint.callSolver(self, importlib.import_module("hybrid")))
             else:
                 self._problem.add(self._translate(constraint))
-        return self
 
-    def objective(self, expr: Any, minimize: bool = True) -> None:
-        if isinstance(expr, FloatSum):
-            get_variables(expr.vars, collect=self.user_vars)
-            terms = zip(expr.coeffs.tolist(), self._translate(expr.vars), strict=True)
-            self._goal = sum(weight * x for weight, x in terms) + expr.const
-        else:
-            get_variables(expr, collect=self.user_vars)
-            total, guards = safen_objective(expr)
-            plain, definitions = decompose_objective(total, NATIVE, NATIVE, csemap=self._csemap)
-            self._problem.add(self._translate(self.transform(guards + definitions)))
-            self._goal = self._translate(plain)
-        (self._problem.minimize if minimize else self._problem.maximize)(self._goal)
-        self._objective = expr
+    @contextmanager
+    def _posting(self, cpm_expr: Any) -> Iterator[None]:
+        """All or none: a constraint without its guards and definitions means something else."""
+        posted = model_of(self._problem).constraints_by_name
+        before = len(posted)
+        try:
+            with warnings.catch_warnings():  # they are about slips in writing our own models
+                warnings.simplefilter("ignore", HybridWarning)
+                yield
+        except BaseException:
+            while len(posted) > before:
+                posted.popitem()
+            self._csemap = CSEMap()
+            raise
+        get_variables(cpm_expr, collect=self.user_vars)
 
     def has_objective(self) -> bool:
         return self._objective is not None
@@ -132,29 +153,27 @@ class CPM_hybrid(SolverInterface):  # type: ignore[misc]  # noqa: N801
         time_limit: float | None = None,
         assumptions: Iterable[Any] | None = None,
         display: Any = None,
-        *,
-        method: str | Method | None = None,
         **options: Any,
     ) -> bool:
-        """`method` and the `options` seed, workers and cluster are those of `hybrid.solve`."""
+        """The `options` are method, seed, workers and cluster, as for `hybrid.solve`."""
 
         def show(better: Result) -> None:
             if better.status is not Status.UNKNOWN:
                 self._take(better.assignment)
                 self.print_display(display)
 
-        clock, assumed = self._begin(time_limit), list(() if assumptions is None else assumptions)
+        clock, assumed = self._begin(time_limit, assumptions, options)
+        options.setdefault("method", self._method)
         result = solve(
             self._problem,
-            method or self._method,
             time_limit=time_limit,
-            assume=self._assumed(assumed),
+            assume=self._translate(assumed),
             hint=self._hint,
             on_improve=None if display is None else show,
             **options,
         )
-        is_solved = result.status in (Status.SAT, Status.OPTIMAL)
-        self._take(result.assignment if is_solved else None)
+        has_solution = result.status in (Status.SAT, Status.OPTIMAL)
+        self._take(result.assignment if has_solution else None)
         self._result = result
         if result.status is Status.UNSAT:
             self._refuted = assumed, time_limit
@@ -162,8 +181,8 @@ class CPM_hybrid(SolverInterface):  # type: ignore[misc]  # noqa: N801
         elif result.status is Status.OPTIMAL:
             self._end(clock, ExitStatus.OPTIMAL)
         else:
-            self._end(clock, ExitStatus.FEASIBLE if is_solved else ExitStatus.UNKNOWN)
-        return is_solved
+            self._end(clock, ExitStatus.FEASIBLE if has_solution else ExitStatus.UNKNOWN)
+        return has_solution
 
     def solveAll(  # noqa: N802
         self,
@@ -175,8 +194,8 @@ class CPM_hybrid(SolverInterface):  # type: ignore[misc]  # noqa: N801
         **options: Any,
     ) -> int:
         """Count the solutions, or with an objective the optimal ones. The solver stays usable."""
-        clock, assumed = self._begin(time_limit), list(() if assumptions is None else assumptions)
-        assume = self._assumed(assumed)
+        clock, assumed = self._begin(time_limit, assumptions, options)
+        assume = self._translate(assumed)
         if self.has_objective():
             self.solve(time_limit, assumed, **options)
             assert self._result
@@ -201,7 +220,7 @@ class CPM_hybrid(SolverInterface):  # type: ignore[misc]  # noqa: N801
         """How many it has found, and whether they are all."""
 
         def left() -> float | None:
-            return None if clock.remaining == math.inf else max(0, clock.remaining)
+            return None if clock.remaining == math.inf else clock.remaining
 
         over, found = self._translate(sorted(self.user_vars, key=str)), 0
         only_counts = display is None and limit is None
@@ -227,16 +246,25 @@ class CPM_hybrid(SolverInterface):  # type: ignore[misc]  # noqa: N801
         places = conflicting_assumptions(self._problem, self._translate(assumed), time_limit)
         return [assumed[place] for place in places]
 
-    def _assumed(self, assumptions: list[Any]) -> list[Any]:
-        self.user_vars.update(get_variables(assumptions))
-        self._translate(sorted(self.user_vars, key=str))  # some may be in no constraint
-        return self._translate(assumptions)  # type: ignore[no-any-return]
-
-    def _begin(self, time_limit: float | None) -> Deadline:
+    def _begin(
+        self, time_limit: float | None, assumptions: Any, options: Mapping[str, Any]
+    ) -> tuple[Deadline, list[Any]]:
+        """The clock, and the assumptions in a list."""
         if time_limit is not None and time_limit <= 0:
             raise ValueError(f"the time limit must be positive, not {time_limit}")
+        if unknown := sorted(options.keys() - _OPTIONS):
+            raise HybridError(
+                f"there is no option {unknown[0]!r}; there are: {', '.join(_OPTIONS)}"
+            )
+        clock, assumed = (
+            Deadline(time_limit),
+            flatlist([[] if assumptions is None else [*assumptions]]),
+        )
+        if odd := [x for x in assumed if not isinstance(x, _BoolVarImpl | BoolVal | bool)]:
+            raise HybridError(f"an assumption is a Boolean variable or its negation, not {odd[0]}")
+        self._translate([assumed, sorted(self.user_vars, key=str)])  # some are in no constraint
         self._refuted = None
-        return Deadline(time_limit)
+        return clock, assumed
 
     def _end(self, clock: Deadline, status: ExitStatus) -> None:
         self.cpm_status = SolverStatus(self.name)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from cpmpy.expressions.core import BoolVal, Expression as Theirs
 from cpmpy.expressions.utils import get_bounds
-from cpmpy.expressions.variables import NegBoolView, _NumVarImpl
+from cpmpy.expressions.variables import NegBoolView, _NumVarImpl, intvar
 
 from hybrid._options import native
 from hybrid.model._problem import Problem, model_of
@@ -41,7 +41,9 @@ class Translation:
         if isinstance(item, NegBoolView):
             return ~self(~item)
         if isinstance(item, _NumVarImpl):
-            return self._declared(str(item.name), item.lb, item.ub)
+            if (name := str(item.name)) not in self._variables:
+                self._problem.var(name, range(item.lb, item.ub + 1))
+            return self._variables[name]
         if isinstance(item, BoolVal):
             return self(item.value())
         if isinstance(item, Theirs):
@@ -54,15 +56,9 @@ class Translation:
         """A variable that always equals `item`."""
         if isinstance(expression := self(item), Variable):
             return expression
-        name = f"helper {len(self._variables)}"
-        helper = self._declared(name, *get_bounds(item))
+        helper: Variable = self(intvar(*get_bounds(item)))  # with a name that no user's has
         self._problem.add(helper == expression)
         return helper
-
-    def _declared(self, name: str, low: int, high: int) -> Variable:
-        if name not in self._variables:
-            self._problem.var(name, range(low, high + 1))
-        return self._variables[name]
 
 
 def _number(item: Any) -> Any:
@@ -120,11 +116,6 @@ def _table(make: Callable[..., Expression], translate: Translation, table: Any) 
     return make([*map(translate.variable, items)], rows)
 
 
-def _in_domain(translate: Translation, constraint: Any) -> Expression:
-    item, values = constraint.args
-    return allowed([translate.variable(item)], np.reshape(values, (-1, 1)))
-
-
 def _element(translate: Translation, function: Any) -> Expression:
     table, *indices = function.args
     cells = np.array(table, object)
@@ -171,6 +162,7 @@ _PLAIN: dict[str, Callable[..., Any]] = {
     "->": Expression.implies,
     "ite": lambda test, then, otherwise: test.implies(then) & (test | otherwise),
     "xor": lambda *items: items[0] ^ items[1] if len(items) == 2 else _sum(items) % 2 == 1,
+    "indomain": Expression.isin,
     "count": lambda items, value: _sum([x == value for x in items]),
     "among": lambda items, values: _sum([x.isin(values) for x in items]),
     "nvalue": partial(Expression, NValues()),
@@ -196,7 +188,6 @@ _PLAIN: dict[str, Callable[..., Any]] = {
 _WITH_DATA: dict[str, Callable[[Translation, Any], Expression]] = {
     **dict.fromkeys(("table", "short_table"), partial(_table, allowed)),
     "negative_table": partial(_table, forbidden),
-    "indomain": _in_domain,
     **dict.fromkeys(("element", "nd_element"), _element),
     "regular": _regular,
     "mdd": _diagram,

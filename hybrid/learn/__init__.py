@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 __all__ = ["RNDI", "SAW", "WNDI", "AntColony", "Coevolution", "HillClimbing"]
 
-if not TYPE_CHECKING:  # they load on first use, since a solve by default needs only one
+if not TYPE_CHECKING:  # they load on first use, so that the command starts quickly
 
     def __getattr__(name: str) -> object:
         if name not in __all__:

@@ -33,7 +33,7 @@ __all__ = [
     "SawingGA",
 ]
 
-if not TYPE_CHECKING:  # they load on first use, since a solve by default needs only one
+if not TYPE_CHECKING:  # they load on first use, so that the command starts quickly
 
     def __getattr__(name: str) -> object:
         if name not in __all__:
