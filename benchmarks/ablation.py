@@ -21,6 +21,7 @@ METHODS = {
     "no exchange": "auto:exchange=false",
     "neither": "auto:learn=none,exchange=false",
     "coevolution": "auto:learn=coevolution",
+    "evolved everywhere": "auto:order=evolved",
 }
 AT_THRESHOLD = 0.8 / math.log(4 / 3)
 
@@ -105,7 +106,7 @@ def evolution(experiment: Experiment) -> None:
 
 
 def learning(experiment: Experiment) -> None:
-    each, runs, limit = experiment.size((4, 2, 3), (20, 5, 60))
+    each, runs, limit = experiment.size((8, 1, 3), (20, 5, 60))
     instances = experiment.instances(FAMILIES, each)
     cells = experiment.campaign("runs", instances, METHODS, runs=runs, time_limit=limit)
     title = f"Geometric mean of PAR2 seconds; {each} instances, {runs} seeds, {limit} s, one worker"

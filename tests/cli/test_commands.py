@@ -10,6 +10,7 @@ from oracles import endless
 from samples import COL, FRB, SAMPLES, XCSP3
 
 import hybrid
+from hybrid.cli._exit import InterruptsHeld
 from hybrid.generate import queens
 from hybrid.search._registry import METHODS
 
@@ -195,3 +196,9 @@ def test_colourings_are_counted_only_with_a_number_of_colours(command, file):
     status, _, error = command("solve", file(COL), "--count")
     assert status == 2
     assert "pass --colors K" in error
+
+
+def test_an_interrupt_during_start_up_writes_nothing(command, written, monkeypatch, tmp_path):
+    monkeypatch.setattr(InterruptsHeld, "interrupted", True)
+    assert command("convert", written(queens(4)), tmp_path / "out.xml")[0] == 130
+    assert not (tmp_path / "out.xml").exists()

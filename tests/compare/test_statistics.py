@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from hybrid import HybridWarning
 from hybrid.compare import Campaign
 from hybrid.compare._statistics import describe, holm, mann_whitney
 
@@ -68,3 +69,5 @@ def test_giving_up_early_is_not_fast():
     [found] = Campaign(rows).comparisons()
     assert (found["first"], found["a"]) == ("slow", 1)
     assert Campaign(rows).comparisons("nodes") == []
+    with pytest.warns(HybridWarning, match="secnds"):
+        Campaign(rows).comparisons("secnds")

@@ -30,6 +30,7 @@ class Blackboard:
     guide: Ints | None = None  # the best assignment
     tried: float = 0  # work spent on everything but the shared tree
     tree_left: float = math.inf  # work that the refutation is expected to need still
+    tree_work: float = math.inf  # and in all
 
     @property
     def is_tree_due(self) -> bool:

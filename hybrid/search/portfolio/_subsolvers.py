@@ -67,7 +67,10 @@ class Learning(Subsolver):
         self._learner = learner
 
     def share(self) -> float:
-        return float(not self.spent and not self.blackboard.run.is_feasible)
+        blackboard = self.blackboard
+        if blackboard.is_random and blackboard.tree_work < 2 * SECOND:
+            return 0  # looking for a hidden core would cost a good part of the whole refutation
+        return float(not self.spent and not blackboard.run.is_feasible)
 
     def task(self, work: int) -> tuple[Any, ...]:
         return _tasks.learn, self._learner, self.blackboard.run.new_seed()
@@ -141,7 +144,8 @@ class Tree(Subsolver):
         if not self._branches and not self.running and result.solution is None:
             blackboard.run.proven = not blackboard.run.is_feasible
         if self._done > 1e-12:
-            blackboard.tree_left = self.spent * (1 - self._done) / self._done
+            blackboard.tree_work = self.spent / self._done
+            blackboard.tree_left = blackboard.tree_work - self.spent
 
 
 class LocalSubsolver(Subsolver):
