@@ -1,4 +1,4 @@
-"""A constraint solver in which evolution learns which constraints are hard.
+"""A constraint solver with compiled tree, local and memetic searches, beside CP-SAT.
 
 The names in `__all__` are the public interface. They load on first use, so that the command
 starts quickly.
