@@ -17,8 +17,8 @@ from hybrid.tuning._genome import Genome
 from hybrid.tuning._trials import Trace, race
 
 _SURVIVORS, _CHILDREN = 3, 7
-_DOUBT = 0.5  # added to the slowdown of a method that has had one run
-_PARSIMONY = 0.01  # and for each option that it changes
+_PARSIMONY = 0.01  # added to a method's slowdown for each option that it changes
+_DOUBT = 0.5  # and in choosing the leader, if it has had only one run
 
 
 class Evolution:
@@ -42,12 +42,13 @@ class Evolution:
 
     @property
     def leader(self) -> Auto:
-        return min(list(self.slowdowns), key=self._loss, default=Auto())
+        def doubted(method: Auto) -> float:
+            return self._loss(method) + _DOUBT / math.sqrt(len(self.slowdowns[method]))
+
+        return min(list(self.slowdowns), key=doubted, default=Auto())
 
     def _loss(self, method: Auto) -> float:
-        slowdowns = self.slowdowns[method]
-        doubt = _DOUBT / math.sqrt(len(slowdowns)) + _PARSIMONY * str(method).count("=")
-        return fmean(slowdowns) + doubt
+        return fmean(self.slowdowns[method]) + _PARSIMONY * str(method).count("=")
 
     def generation(self) -> None:
         toolbox, candidates = self._toolbox, self._population
@@ -56,8 +57,10 @@ class Evolution:
             candidates = candidates + toolbox.vary(toolbox.select(candidates, children))
         distinct = {self._genome.method(each): each for each in candidates}
         self._evaluate(list(distinct))
+        leader = self.leader
         for method, candidate in distinct.items():
-            candidate.fitness.values = (self._loss(method),)
+            # A child survives on its promise, or it would never have the runs to take the lead.
+            candidate.fitness.values = (-math.inf if method == leader else self._loss(method),)
         self._population = toolbox.survive(list(distinct.values()))
         self.generations += 1
 
