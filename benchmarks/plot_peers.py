@@ -36,12 +36,11 @@ def seconds(axes: Axes) -> None:
 
 def duels(axes: Axes) -> None:
     _, cpsat, ace, _ = rows_after("**Competition problems")[0]
+    python_models = RESULTS.partition("**Python models")[2].partition("**")[0]
     scores = {
         "competition files,\nagainst CP-SAT": cpsat,
         "competition files,\nagainst ACE": ace,
-        "Python models,\nagainst CP-SAT": RESULTS.partition("**Python models")[2].partition("**")[
-            0
-        ],
+        "Python models,\nagainst CP-SAT": python_models,
     }
     counts = np.array([re.findall(r"\d+", score) for score in scores.values()], int).T
     colours = {"won": "tab:blue", "tied": "0.85", "lost": "tab:orange"}

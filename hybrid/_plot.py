@@ -17,14 +17,14 @@ from hybrid.model._problem import Problem
 from hybrid.model.expressions._expression import Event
 from hybrid.runtime._result import Result
 
-DPI = 160
+_DPI = 160
 _MOST_LABELS = 60
 _MOST_SPRINGS = 1000  # variables; beyond it they stay on a circle
 
 
 def save(figure: Figure, path: Path) -> None:
     if not isinstance(path, str | os.PathLike):  # an open file
-        figure.savefig(path, dpi=DPI)
+        figure.savefig(path, dpi=_DPI)
         return
     name = os.fspath(path)
     if not (kind := os.path.splitext(name)[1][1:]):  # Matplotlib's way with a bare name
@@ -32,7 +32,7 @@ def save(figure: Figure, path: Path) -> None:
         name = f"{name.rstrip('.')}.{kind}"
     try:
         with replacing(name) as file:
-            figure.savefig(file, format=kind, dpi=DPI)
+            figure.savefig(file, format=kind, dpi=_DPI)
     except ValueError as error:
         raise HybridError(f"{name}: {error}") from None
 

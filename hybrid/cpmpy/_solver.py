@@ -1,10 +1,9 @@
 """CPMpy's solver interface, on a Problem that grows with each `add`."""
 
 import importlib
-import math
 import warnings
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any, Self
 
 from cpmpy.expressions.core import BoolVal, Expression
@@ -33,6 +32,7 @@ from hybrid.runtime._result import Result, Status
 from hybrid.search._registry import as_method
 
 _PARTIAL = frozenset({"div", "mod", "element", "nd_element"})
+_SOLVED = Status.SAT, Status.OPTIMAL
 _OPTIONS = "method", "seed", "workers", "cluster"
 _METHOD = "auto:repair=false"  # CPMpy's hint is only where to start
 
@@ -70,7 +70,6 @@ class CPM_hybrid(SolverInterface):  # type: ignore[misc]  # noqa: N801
         self._translate = Translation(self._problem)
         self._objective: Any = None  # as the user gave it
         self._goal: Any = None  # and translated
-        self._result: Result | None = None
         self._hint: dict[Any, int] = {}
         self._refuted: tuple[list[Any], float | None] | None = None  # assumptions and time limit
         super().__init__(name="hybrid", cpm_model=cpm_model)
@@ -123,15 +122,14 @@ class CPM_hybrid(SolverInterface):  # type: ignore[misc]  # noqa: N801
     @contextmanager
     def _posting(self, cpm_expr: Any) -> Iterator[None]:
         """All or none: a constraint without its guards and definitions means something else."""
-        posted = model_of(self._problem).constraints_by_name
-        before = len(posted)
+        model = model_of(self._problem)
+        before = len(model.constraints_by_name)
         try:
             with warnings.catch_warnings():  # they are about slips in writing our own models
                 warnings.simplefilter("ignore", HybridWarning)
                 yield
         except BaseException:
-            while len(posted) > before:
-                posted.popitem()
+            model.keep_first(before)
             self._csemap = CSEMap()
             raise
         get_variables(cpm_expr, collect=self.user_vars)
@@ -156,13 +154,22 @@ class CPM_hybrid(SolverInterface):  # type: ignore[misc]  # noqa: N801
         **options: Any,
     ) -> bool:
         """The `options` are method, seed, workers and cluster, as for `hybrid.solve`."""
+        clock, assumed = self._begin(time_limit, assumptions, options)
+        return self._solve(clock, time_limit, assumed, display, options).status in _SOLVED
 
+    def _solve(
+        self,
+        clock: Deadline,
+        time_limit: float | None,
+        assumed: list[Any],
+        display: Any,
+        options: dict[str, Any],
+    ) -> Result:
         def show(better: Result) -> None:
             if better.status is not Status.UNKNOWN:
                 self._take(better.assignment)
                 self.print_display(display)
 
-        clock, assumed = self._begin(time_limit, assumptions, options)
         options.setdefault("method", self._method)
         result = solve(
             self._problem,
@@ -172,9 +179,8 @@ class CPM_hybrid(SolverInterface):  # type: ignore[misc]  # noqa: N801
             on_improve=None if display is None else show,
             **options,
         )
-        has_solution = result.status in (Status.SAT, Status.OPTIMAL)
+        has_solution = result.status in _SOLVED
         self._take(result.assignment if has_solution else None)
-        self._result = result
         if result.status is Status.UNSAT:
             self._refuted = assumed, time_limit
             self._end(clock, ExitStatus.UNSATISFIABLE)
@@ -182,7 +188,7 @@ class CPM_hybrid(SolverInterface):  # type: ignore[misc]  # noqa: N801
             self._end(clock, ExitStatus.OPTIMAL)
         else:
             self._end(clock, ExitStatus.FEASIBLE if has_solution else ExitStatus.UNKNOWN)
-        return has_solution
+        return result
 
     def solveAll(  # noqa: N802
         self,
@@ -197,14 +203,13 @@ class CPM_hybrid(SolverInterface):  # type: ignore[misc]  # noqa: N801
         clock, assumed = self._begin(time_limit, assumptions, options)
         assume = self._translate(assumed)
         if self.has_objective():
-            self.solve(time_limit, assumed, **options)
-            assert self._result
-            if self._result.status is not Status.OPTIMAL:
-                if self._result.status is Status.SAT:  # it is not known to be optimal
+            best = self._solve(clock, time_limit, assumed, None, options)
+            if best.status is not Status.OPTIMAL:
+                if best.status is Status.SAT:  # it is not known to be optimal
                     self._take(None)
                     self._end(clock, ExitStatus.UNKNOWN)
                 return 0
-            assume.append(self._goal == self._result[self._goal])
+            assume.append(self._goal == best[self._goal])
         self._take(None)
         found, is_all = self._enumerate(clock, assume, display, solution_limit)
         if is_all:
@@ -218,25 +223,19 @@ class CPM_hybrid(SolverInterface):  # type: ignore[misc]  # noqa: N801
         self, clock: Deadline, assume: list[Any], display: Any, limit: int | None
     ) -> tuple[int, bool]:
         """How many it has found, and whether they are all."""
-
-        def left() -> float | None:
-            return None if clock.remaining == math.inf else clock.remaining
-
-        over, found = self._translate(sorted(self.user_vars, key=str)), 0
-        only_counts = display is None and limit is None
-        with suppress(TimeLimitError):
+        problem, over = self._problem, self._translate(sorted(self.user_vars, key=str))
+        found, only_counts = 0, display is None and limit is None
+        try:
             first = 1 if only_counts else limit
-            for each in solutions(self._problem, first, over, time_limit=left(), assume=assume):
+            for each in solutions(problem, first, over, time_limit=clock.remaining, assume=assume):
                 found += 1
                 self._take(each)
                 self.print_display(display)
-            if not (only_counts and found):
-                return found, found != limit
-            try:
-                return count(self._problem, over, time_limit=left(), assume=assume), True
-            except TimeLimitError as error:
-                found = max(found, error.found)
-        return found, False
+            if only_counts and found:
+                found = count(problem, over, time_limit=clock.remaining, assume=assume)
+        except TimeLimitError as error:
+            return max(found, error.found), False
+        return found, found != limit
 
     def get_core(self) -> list[Any]:
         """Assumptions of the latest solve that conflict: a minimal set, if time allows."""
@@ -256,10 +255,8 @@ class CPM_hybrid(SolverInterface):  # type: ignore[misc]  # noqa: N801
             raise HybridError(
                 f"there is no option {unknown[0]!r}; there are: {', '.join(_OPTIONS)}"
             )
-        clock, assumed = (
-            Deadline(time_limit),
-            flatlist([[] if assumptions is None else [*assumptions]]),
-        )
+        clock = Deadline(time_limit)
+        assumed = [] if assumptions is None else flatlist([*assumptions])
         if odd := [x for x in assumed if not isinstance(x, _BoolVarImpl | BoolVal | bool)]:
             raise HybridError(f"an assumption is a Boolean variable or its negation, not {odd[0]}")
         self._translate([assumed, sorted(self.user_vars, key=str)])  # some are in no constraint

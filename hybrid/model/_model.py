@@ -187,6 +187,11 @@ class Model:
         variable = self.variables_by_name[name] = kind(name, domain, len(self.variables_by_name))
         return variable
 
+    def keep_first(self, count: int) -> None:
+        """Take back the constraints that were posted after the first `count`."""
+        while len(self.constraints_by_name) > count:
+            self.constraints_by_name.popitem()
+
     def next_name(self) -> str:
         name = f"#{len(self.constraints_by_name)}"
         while name in self.constraints_by_name:

@@ -171,14 +171,12 @@ class Problem:
         if not np.iterable(constraint) or isinstance(constraint, str):
             self._add(native(constraint), name, cost)
             return
-        known = self._model.constraints_by_name
-        before, number_type = len(known), self._model.number_type
+        before, number_type = len(self._model.constraints_by_name), self._model.number_type
         try:
             for number, (item, price) in enumerate(_priced(constraint, cost)):
                 self._add(item, name and f"{name}[{number}]", price)
         except Exception:
-            while len(known) > before:  # all or none
-                known.popitem()
+            self._model.keep_first(before)  # all or none
             self._model.number_type = number_type
             raise
 
