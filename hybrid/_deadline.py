@@ -33,7 +33,8 @@ class Deadline:
 
     @property
     def remaining(self) -> float:
-        return max(0.0, self._end - time.perf_counter())
+        own = max(0.0, self._end - time.perf_counter())
+        return min(own, self._parent.remaining) if self._parent else own
 
     def check(self) -> None:
         if time.perf_counter() >= self._end:

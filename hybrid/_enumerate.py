@@ -1,6 +1,5 @@
 """The solutions of a problem's hard constraints: each one, their number, and their values."""
 
-import math
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
@@ -9,7 +8,8 @@ from hybrid import _limits
 from hybrid._assume import chosen_variables, snapshot
 from hybrid._deadline import Deadline, Expired
 from hybrid._errors import TimeLimitError
-from hybrid._options import Rule, takes_numpy
+from hybrid._options import Rule
+from hybrid._scalars import takes_numpy
 from hybrid.model._formula import Formula
 from hybrid.model._model import Model
 from hybrid.model._problem import Problem
@@ -17,7 +17,8 @@ from hybrid.model._terms import join
 from hybrid.model.expressions._expression import Variable
 from hybrid.runtime._result import Status
 from hybrid.runtime._run import Run
-from hybrid.search._tree import MAC, TreeMethod
+from hybrid.search._enumeration import count_solutions, each_solution
+from hybrid.search._tree import MAC
 from hybrid.search.portfolio._auto import Auto
 
 Projection = Iterable[Variable | str] | Variable | str | None
@@ -132,39 +133,3 @@ def _in_time(found: Iterator[dict[str, Hashable]]) -> Iterator[dict[str, Hashabl
 
 def _projection(model: Model, over: Projection) -> list[Variable] | None:
     return None if over is None else list(dict.fromkeys(chosen_variables(model, over)))
-
-
-def each_solution(
-    run: Run, method: TreeMethod, over: list[Variable] | None = None
-) -> Iterator[dict[str, Hashable]]:
-    driver = method.driver(run)
-    if over is not None:
-        driver.search.project([variable.index for variable in over])
-    for codes in driver.solutions():
-        if any(constraint.cost is None for constraint in run.checker.broken(codes)):
-            raise AssertionError("a bug in hybrid: the search took an assignment for a solution")
-        if run.best is None:
-            run.offer_solution(codes)
-        assignment = run.checker.decode(codes)
-        yield assignment if over is None else {x.name: assignment[x.name] for x in over}
-    run.proven = run.best is None
-
-
-def count_solutions(run: Run, method: TreeMethod, over: list[Variable] | None = None) -> int:
-    wanted = set(run.model.variables if over is None else over)
-    driver = method.driver(run)
-    # A variable without a constraint only multiplies the count, if the kernel can pick it last.
-    free = wanted - {x for c in run.model.constraints if c.cost is None for x in c.scope}
-    if driver.choose:
-        free = set()
-    if free or over is not None:
-        driver.search.project([variable.index for variable in wanted - free])
-    try:
-        for codes in driver.solutions():
-            run.offer_solution(codes)
-            driver.search.counting = True  # the others stay inside the kernel
-    finally:
-        found = driver.search.solutions * math.prod(len(variable.domain) for variable in free)
-        run.solutions_found = found
-    run.proven = run.best is None
-    return found

@@ -9,7 +9,7 @@ from typing import Any
 from hybrid._assume import snapshot
 from hybrid._deadline import Deadline, Expired
 from hybrid._errors import TooLargeError
-from hybrid._options import takes_numpy
+from hybrid._scalars import takes_numpy
 from hybrid.learn._learner import LearnerLike, as_learner
 from hybrid.model._model import Constraint
 from hybrid.model._problem import Problem

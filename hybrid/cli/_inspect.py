@@ -9,7 +9,8 @@ import hybrid
 from hybrid import _limits
 from hybrid._deadline import Deadline
 from hybrid._explain import Explanation, explain_in
-from hybrid._options import Rule, settings_of
+from hybrid._options import Rule
+from hybrid._spelling import settings_of
 from hybrid.cli._exit import INTERRUPTED, REJECTED
 from hybrid.cli._solve import read_into
 from hybrid.engine.tree._rule import RULES

@@ -1,7 +1,6 @@
 """`hybrid solve`."""
 
 import gc
-import json
 import sys
 from argparse import Namespace
 from typing import TYPE_CHECKING, Any
@@ -9,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 from hybrid._deadline import Deadline
 from hybrid._errors import HybridError
 from hybrid.cli._exit import INTERRUPTED, InterruptsHeld
-from hybrid.formats._instantiation import as_json, instantiation, solution_attributes
+from hybrid.cli._printing import print_json, print_lines, progress
+from hybrid.formats._instantiation import instantiation
 from hybrid.formats._read import parse
 from hybrid.formats._source import load
 from hybrid.model._model import Model
@@ -21,13 +21,6 @@ from hybrid.search.portfolio._auto import Auto
 
 if TYPE_CHECKING:
     from hybrid.search._tree import TreeMethod
-
-_VERDICTS = {
-    Status.SAT: "SATISFIABLE",
-    Status.OPTIMAL: "OPTIMUM FOUND",
-    Status.UNSAT: "UNSATISFIABLE",
-    Status.UNKNOWN: "UNKNOWN",
-}
 
 
 def read_into(run: Run, arguments: Namespace) -> None:
@@ -45,7 +38,7 @@ def solve(arguments: Namespace) -> int:
     method = _method(arguments.method)
     if arguments.cluster is not None and (arguments.count or arguments.all):
         raise HybridError("--count and --all run on one machine, not on a cluster")
-    line = LiveLine(lambda: _progress(run))
+    line = LiveLine(lambda: progress(run))
 
     def print_cost(result: Result) -> None:
         if result.status is not Status.UNKNOWN:
@@ -67,7 +60,7 @@ def solve(arguments: Namespace) -> int:
         if arguments.count or arguments.all:
             run.model = _to_enumerate(run.model, run.deadline)
         if arguments.count:
-            from hybrid._enumerate import count_solutions
+            from hybrid.search._enumeration import count_solutions
 
             extra["solutions"] = count_solutions(run, _enumerator(method))
         elif arguments.all:
@@ -80,9 +73,9 @@ def solve(arguments: Namespace) -> int:
         result = run.result()
         sys.set_int_max_str_digits(0)  # a count can have thousands
         if arguments.json:
-            _print_json(result, extra)
+            print_json(result, extra)
         else:
-            _print_lines(run.model, result, extra, with_assignment=not arguments.all)
+            print_lines(run.model, result, extra, with_assignment=not arguments.all)
         sys.stdout.flush()
     return INTERRUPTED if result.stop == "interrupt" else 0
 
@@ -112,7 +105,7 @@ def _enumerator(method: Method) -> "TreeMethod":
 
 
 def _list_all(run: Run, method: "TreeMethod", extra: dict[str, Any], line: LiveLine | None) -> None:
-    from hybrid._enumerate import each_solution
+    from hybrid.search._enumeration import each_solution
 
     listed = [] if line else extra.setdefault("assignments", [])
     count = 0
@@ -123,64 +116,3 @@ def _list_all(run: Run, method: "TreeMethod", extra: dict[str, Any], line: LiveL
         else:
             listed.append(assignment)
     extra["solutions"] = count
-
-
-def _progress(run: Run) -> str:
-    counts = [
-        f"{run.stats[key]:,} {key}" for key in ("nodes", "steps", "checks") if key in run.stats
-    ]
-    return "  ".join([f"{run.deadline.elapsed:.1f} s", *_standing(run), *counts])
-
-
-def _standing(run: Run) -> list[str]:
-    objective, bound = run.standing()
-    if objective is None or bound is None:
-        return [f"best: {run.score[0]} broken"] if run.score else []
-    ends = float(objective), float(bound)
-    gap = abs(ends[0] - ends[1]) / (max(map(abs, ends)) or 1)
-    return [f"objective {objective} by {run.found_by}", f"bound {bound}", f"gap {gap:.1%}"]
-
-
-def _print_json(result: Result, extra: dict[str, Any]) -> None:
-    fields = (
-        "status",
-        "assignment",
-        "violated",
-        "cost",
-        "objective",
-        "bound",
-        "stop",
-        "method",
-        "found_by",
-        "seed",
-        "stats",
-    )
-    members = [
-        f'"{name}": {as_json(value) if name == "assignment" else json.dumps(value, default=float)}'
-        for name, value in ({name: getattr(result, name) for name in fields} | extra).items()
-    ]
-    print("{" + ", ".join(members) + "}")
-
-
-def _print_lines(
-    model: Model, result: Result, extra: dict[str, Any], with_assignment: bool
-) -> None:
-    print(f"s {_VERDICTS[result.status]}")
-    if result.assignment is not None and with_assignment:
-        # A v line promises a solution, so anything less is only a comment.
-        if result.status is Status.UNKNOWN:
-            print("c best", instantiation(result.assignment, model))
-        else:
-            claim = solution_attributes(model, result.assignment, result.status is Status.OPTIMAL)
-            print("v", instantiation(result.assignment, model, claim))
-    if result.violated:
-        print(f"c violated {len(result.violated)}")
-    if result.bound is not None and result.status is not Status.OPTIMAL:
-        print(f"c bound {result.bound}")
-    if "solutions" in extra:
-        print(f"c solutions {'unknown' if extra['solutions'] is None else extra['solutions']}")
-    if result.found_by:
-        print(f"c found_by {result.found_by}")
-    print(f"c method {result.method}\nc stop {result.stop}")
-    for name, figure in result.stats.items():
-        print(f"c {name} {round(figure, 3)}")

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from hybrid._deadline import Deadline
 from hybrid._errors import HybridError, HybridWarning
-from hybrid._options import Rule, takes_numpy
+from hybrid._options import Rule
+from hybrid._scalars import takes_numpy
 from hybrid.compare._ace import Ace
 from hybrid.compare._campaign import Campaign
 from hybrid.compare._claims import ClaimChecker

@@ -10,7 +10,7 @@ from cpmpy.expressions.core import BoolVal, Expression as Theirs
 from cpmpy.expressions.utils import get_bounds
 from cpmpy.expressions.variables import NegBoolView, _NumVarImpl, intvar
 
-from hybrid._options import native
+from hybrid._scalars import native
 from hybrid.model._problem import Problem, model_of
 from hybrid.model.constraints._all_different import all_different
 from hybrid.model.constraints._circuit import circuit

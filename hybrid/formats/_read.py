@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from hybrid._deadline import Deadline
-from hybrid._options import takes_numpy
+from hybrid._scalars import takes_numpy
 from hybrid.formats._source import Path, Source, excerpt, load
 from hybrid.model._model import Model
 from hybrid.model._problem import Problem, problem_of

@@ -6,7 +6,7 @@ from itertools import combinations, pairwise, product
 import numpy as np
 from numpy.typing import NDArray
 
-from hybrid._options import takes_numpy
+from hybrid._scalars import takes_numpy
 from hybrid.generate._parameters import fits, generator, whole
 from hybrid.model._formula import Formula
 from hybrid.model._problem import Problem, model_of

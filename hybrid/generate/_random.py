@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hybrid._errors import HybridError
-from hybrid._options import Rule, takes_numpy
+from hybrid._options import Rule
+from hybrid._scalars import takes_numpy
 from hybrid.generate._parameters import fits, generator, share, whole
 from hybrid.model._problem import Problem, model_of
 from hybrid.model.constraints._table import Table

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hybrid._options import takes_numpy
+from hybrid._scalars import takes_numpy
 from hybrid.generate._parameters import share
 from hybrid.generate._random import rb_frame
 from hybrid.model._problem import Problem

@@ -8,7 +8,8 @@ from typing import Protocol, TypeAlias
 import numpy as np
 
 from hybrid._errors import HybridError
-from hybrid._options import Options, Rule, parse, spell
+from hybrid._options import Options, Rule
+from hybrid._spelling import parse, spell
 from hybrid.engine._arrays import Weights
 from hybrid.model._problem import Problem, problem_of
 from hybrid.runtime._run import Run

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from hybrid import _limits
 from hybrid._errors import HybridError
-from hybrid._options import native
+from hybrid._scalars import native
 
 # An integer is its own code. Any other value is a symbol, whose code is far from the integers that
 # people mix with symbols, and yet fits in the 32 bits that CP-SAT's tables need.

@@ -3,7 +3,7 @@
 The guards carry the meaning, so whoever evaluates the result may divide by 1 in place of 0.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 from hybrid.model._bounds import bounds, check_overflow, is_symbolic
@@ -19,6 +19,7 @@ from hybrid.model._terms import (
     check_size,
     join,
     kind_of,
+    renamed,
 )
 
 
@@ -29,6 +30,13 @@ class Lowered(NamedTuple):
     @property
     def term(self) -> Term:
         return join("and", self.conditions)
+
+    def placed(self, scope: Sequence[int], helper: Callable[[Term], int]) -> list[Term]:
+        """Its conditions, on the variables of `scope` and on those that `helper` makes."""
+        places = list(scope)
+        for definition in self.definitions:
+            places.append(helper(renamed(definition, places)))
+        return [renamed(condition, places) for condition in self.conditions]
 
 
 class Lowering:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from hybrid._errors import HybridError
-from hybrid._options import native
+from hybrid._scalars import native
 from hybrid.model._domain import as_integer
 
 if TYPE_CHECKING:  # importing these takes a share of a small solve

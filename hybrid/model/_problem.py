@@ -11,7 +11,7 @@ import numpy as np
 
 from hybrid._deadline import Deadline
 from hybrid._errors import HybridError, warn
-from hybrid._options import native, takes_numpy
+from hybrid._scalars import native, takes_numpy
 from hybrid.model._domain import Domain, integer_domain
 from hybrid.model._formula import Relation
 from hybrid.model._model import DEFINED, Constraint, Model, checked_cost

@@ -18,7 +18,8 @@ from hybrid.model._domain import Domain
 Term: TypeAlias = int | tuple[Any, ...]
 Bounds: TypeAlias = tuple[int, int]
 
-COMPARISONS = frozenset({"eq", "ne", "lt", "le", "gt", "ge"})
+OPPOSITES = {"eq": "ne", "ne": "eq", "lt": "ge", "ge": "lt", "gt": "le", "le": "gt"}
+COMPARISONS = frozenset(OPPOSITES)
 CONDITIONS = COMPARISONS | {"not", "and", "or"}
 DIVISIONS = frozenset({"div", "mod", "floordiv", "floormod"})
 LEAVES = frozenset({"var", "symbol"})
@@ -132,6 +133,12 @@ def renamed(term: Term, new: Sequence[int] | Mapping[int, int]) -> Term:
     if term[0] == "var":
         return "var", new[term[1]]
     return (term[0], *[renamed(operand, new) for operand in term[1:]])
+
+
+def on_own_scope(term: Term) -> tuple[Term, Sequence[int]]:
+    """`term` with its positions numbered from 0, and what they were."""
+    scope = positions(term)
+    return renamed(term, {x: i for i, x in enumerate(scope)}), scope
 
 
 def check_size(term: Term) -> bool:

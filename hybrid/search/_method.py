@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from hybrid._errors import HybridError
-from hybrid._options import Options, spell
+from hybrid._options import Options
+from hybrid._spelling import spell
 from hybrid.engine._arrays import Weights
 from hybrid.learn._learner import LearnerLike, as_learner
 from hybrid.model._check import broken

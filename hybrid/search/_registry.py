@@ -1,7 +1,7 @@
 """The methods, by name."""
 
 from hybrid._errors import HybridError
-from hybrid._options import parse
+from hybrid._spelling import parse
 from hybrid.search._local import ULSA, Breakout
 from hybrid.search._method import METHODS as METHODS, Method
 from hybrid.search._saw import SAW

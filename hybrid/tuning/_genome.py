@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from hybrid._options import parse
+from hybrid._spelling import parse
 from hybrid.engine.tree._rule import Evolved
 from hybrid.search._branching import USUAL
 from hybrid.search.portfolio._auto import Auto

@@ -11,7 +11,8 @@ from statistics import fmean, stdev
 from hybrid._assume import snapshot
 from hybrid._deadline import Deadline, Expired
 from hybrid._errors import HybridError, warn
-from hybrid._options import Rule, takes_numpy
+from hybrid._options import Rule
+from hybrid._scalars import takes_numpy
 from hybrid.formats._read import parse
 from hybrid.formats._source import Path, load
 from hybrid.model._model import Model

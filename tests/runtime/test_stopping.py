@@ -21,7 +21,7 @@ from hybrid.model._problem import model_of
 from hybrid.runtime._run import Run
 from hybrid.runtime._workspace import Workspace
 from hybrid.search._branching import USUAL
-from hybrid.search.portfolio import _tasks
+from hybrid.search.portfolio import _tree_tasks
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="it looks into /proc")
 
@@ -131,7 +131,7 @@ def test_creeping_bounds_do_not_keep_cpsat_out(workers):
 
 
 def test_a_task_gives_way_while_bounds_creep():
-    result = _tasks.refute(
+    result = _tree_tasks.refute(
         Deadline(), Workspace(model_of(cycle_of_less_thans())), 1000, USUAL, WHOLE_TREE
     )
     assert result.rest is not None
@@ -192,3 +192,11 @@ def test_cpsat_runs_in_a_thread_if_no_process_can_be_started(monkeypatch):
     monkeypatch.setattr("hybrid.search.cpsat._connection._idle", {})
     monkeypatch.setattr(sys, "executable", "/gone/python")
     assert hybrid.solve(hybrid.generate.queens(4), "cpsat").status == "SAT"
+
+
+def test_a_child_of_a_cancelled_deadline_has_no_time_left():
+    parent = Deadline(100)
+    child = parent.child(50)
+    assert 0 < child.remaining <= 50
+    parent.cancel()
+    assert child.remaining == 0

@@ -23,7 +23,6 @@ _RANGES = {  # of the difference, for a comparison to hold
     "ge": (0, math.inf),
     "gt": (1, math.inf),
 }
-_OPPOSITES = {"eq": "ne", "ne": "eq", "le": "gt", "gt": "le", "lt": "ge", "ge": "lt"}
 _FEW_VALUES = 64  # are taken for labels, of which none is nearer to another
 
 
@@ -115,7 +114,7 @@ class Translator:
         if name in ("and", "or"):
             parts = [self._violation(operand, is_negated) for operand in term[1:]]
             return total(parts) if (name == "and") != is_negated else graph.least_violation(parts)
-        name, difference = _OPPOSITES[name] if is_negated else name, self._difference(term)
+        name, difference = _terms.OPPOSITES[name] if is_negated else name, self._difference(term)
         if name == "ne":
             return graph.within(difference, 0, 0)
         if name == "eq" and self._is_of_labels(difference):

@@ -77,17 +77,12 @@ class Decomposer:
                 self._post(simpler)
 
     def _placed(self, lowered: Lowered, scope: Sequence[int], has_kinds: bool) -> list[Term]:
-        """Its conditions, on the variables of `scope` and on new helpers."""
         if has_kinds and not self._has_functions:
             self._has_functions = any(map(self._has_function, (lowered.term, *lowered.definitions)))
-        places = list(scope)
-        for definition in lowered.definitions:
-            places.append(self.variable(_terms.renamed(definition, places)))
-        return [_terms.renamed(condition, places) for condition in lowered.conditions]
+        return lowered.placed(scope, self.variable)
 
     def _lowered(self, term: Term, native: Collection[type]) -> list[Term]:
-        scope = _terms.positions(term)
-        own = _terms.renamed(term, {x: i for i, x in enumerate(scope)})
+        own, scope = _terms.on_own_scope(term)
         return self._placed(Lowering(self.factors.of(scope), native).lower(own), scope, True)
 
     def lowered(self, term: Term) -> Term:

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import TypeVar
 
-from hybrid._options import Options, option, parse, spell
+from hybrid._options import Options, option
+from hybrid._spelling import parse, spell
 
 _T = TypeVar("_T")
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hybrid import _limits
 from hybrid._errors import HybridError, warn
-from hybrid._options import native
+from hybrid._scalars import native
 from hybrid.model._bounds import bounds
 from hybrid.model._domain import as_integer, is_symbol_code
 from hybrid.model._numbers import in_common_units, is_decimal

@@ -9,7 +9,7 @@ import numpy as np
 
 from hybrid import _limits
 from hybrid._errors import HybridError, warn
-from hybrid._options import native
+from hybrid._scalars import native
 from hybrid.model._tabulate import codes_of, shorter_side
 from hybrid.model.constraints._rows import Column, encode
 from hybrid.model.constraints._table import Table

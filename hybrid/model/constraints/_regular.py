@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from hybrid import _limits
 from hybrid._errors import HybridError, warn
-from hybrid._options import native
+from hybrid._scalars import native
 from hybrid.model._terms import Context, Global, Term, join
 from hybrid.model.constraints._element import Lookup
 from hybrid.model.expressions._expression import Expression, Unbound

@@ -9,7 +9,7 @@ from numpy.lib.array_utils import normalize_axis_tuple
 from numpy.typing import NDArray
 
 from hybrid._errors import HybridError
-from hybrid._options import native
+from hybrid._scalars import native
 from hybrid.model.constraints._element import as_cells, element
 from hybrid.model.expressions._expression import Expression, Variable
 from hybrid.model.expressions._nested import all_of, any_of, leaves

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NoReturn, SupportsIndex
 import numpy as np
 
 from hybrid._errors import HybridError
-from hybrid._options import native
+from hybrid._scalars import native
 from hybrid.model._domain import Domain
 from hybrid.model._terms import CONDITIONS, Global, Kind
 from hybrid.model.expressions._printing import show

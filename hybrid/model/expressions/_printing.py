@@ -5,7 +5,7 @@ from itertools import islice
 from numbers import Number
 from typing import Any
 
-from hybrid._options import native
+from hybrid._scalars import native
 
 _MOST_OPERANDS = 12
 _MOST_LEVELS = 8

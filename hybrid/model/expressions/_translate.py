@@ -5,7 +5,7 @@ from typing import Any
 
 from hybrid import _limits
 from hybrid._errors import HybridError, warn
-from hybrid._options import native
+from hybrid._scalars import native
 from hybrid.model import _terms
 from hybrid.model._domain import Symbols, as_integer
 from hybrid.model._numbers import exact, is_decimal

@@ -11,7 +11,7 @@ from hybrid._deadline import Deadline
 from hybrid.model import _terms
 from hybrid.model._domain import Domain
 from hybrid.model._formula import Formula, Relation
-from hybrid.model._lowering import Lowered, Lowering
+from hybrid.model._lowering import Lowering
 from hybrid.model._tabulate import MAX_AXES, codes_of, shorter_side
 from hybrid.model._terms import Term
 from hybrid.model.constraints._counting import NValues
@@ -103,7 +103,7 @@ class Encoding:
             _tables.post_table(self._terms, table, scope, given)
         else:
             lowered = relation.lowered(domains, _FUNCTIONS if given else [*_FUNCTIONS, *GLOBALS])
-            for condition in self._placed(lowered, scope):
+            for condition in lowered.placed(scope, self._terms.variable):
                 self._require(condition, given)
 
     def _require(self, condition: Term, given: Literals) -> None:
@@ -122,18 +122,10 @@ class Encoding:
             case _:
                 terms.require(condition, given)
 
-    def _placed(self, lowered: Lowered, scope: Sequence[int]) -> list[Term]:
-        """Its conditions, on the variables of `scope` and on new helpers."""
-        places = list(scope)
-        for definition in lowered.definitions:
-            places.append(self._terms.variable(_terms.renamed(definition, places)))
-        return [_terms.renamed(condition, places) for condition in lowered.conditions]
-
     def _lowered(self, term: Term, native: Collection[type]) -> list[Term]:
-        scope = _terms.positions(term)
-        own = _terms.renamed(term, {x: i for i, x in enumerate(scope)})
+        own, scope = _terms.on_own_scope(term)
         domains = [self._terms.domains[x] for x in scope]
-        return self._placed(Lowering(domains, native).lower(own), scope)
+        return Lowering(domains, native).lower(own).placed(scope, self._terms.variable)
 
     def _objective(self, model: FlatModel, is_colouring: bool) -> Sum:
         term = model.objective

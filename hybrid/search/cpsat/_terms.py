@@ -18,7 +18,6 @@ from hybrid.search.cpsat._builder import FALSE, FAR, TRUE, Builder, Literals, Su
 from hybrid.search.cpsat._pairs import Pairs
 from hybrid.search.cpsat._variables import Variables
 
-_OPPOSITE = {"eq": "ne", "ne": "eq", "lt": "ge", "ge": "lt", "gt": "le", "le": "gt"}
 NativeFunction = Callable[["Terms", Any, Sequence[Term], int], Sum]
 
 
@@ -59,7 +58,7 @@ class Terms:
             if given or not self.pairs.take_disjunction(ways):
                 self.builder.clause([self.implying(way) for way in ways], given)
         else:
-            self._compare(term[0] if truth else _OPPOSITE[term[0]], term, given)
+            self._compare(term[0] if truth else _terms.OPPOSITES[term[0]], term, given)
 
     def _compare(self, name: str, term: tuple[Any, ...], given: Literals) -> None:
         atoms, values = self._as_membership(name, term)

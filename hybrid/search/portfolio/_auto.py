@@ -14,7 +14,7 @@ from hybrid.learn._saw import SAW
 from hybrid.runtime._run import Run
 from hybrid.search._branching import Branching
 from hybrid.search._method import Informed
-from hybrid.search.portfolio import _tasks
+from hybrid.search.portfolio import _tasks, _traits, _tree_tasks
 from hybrid.search.portfolio._shares import Shares, as_shares
 
 _LEARNER, _SHARES = SAW(), Shares()
@@ -57,9 +57,9 @@ class Auto(Branching, Informed):
                 self._get_nearer(run)
 
     def _search(self, run: Run, ends: float = math.inf) -> None:
-        if run.cluster is None and _tasks.seeks_first(run.workspace, run.optimises):
+        if run.cluster is None and _traits.seeks_first(run.workspace, run.optimises):
             with suppress(TooLargeError):
-                first = _tasks.probe(run.deadline, run.workspace, _tasks.FIRST_SLICE, run.hint)
+                first = _tree_tasks.probe(run.deadline, run.workspace, _tasks.FIRST_SLICE, run.hint)
                 first.report_to(run, "mac")
         if run.is_finished:
             return

@@ -10,7 +10,7 @@ from hybrid.model._formula import Formula
 from hybrid.runtime._pool import Pool
 from hybrid.runtime._run import Run
 from hybrid.search._local import ULSA, Breakout, beyond_ulsa
-from hybrid.search.portfolio import _tasks
+from hybrid.search.portfolio import _traits
 from hybrid.search.portfolio._blackboard import SECOND, Blackboard
 from hybrid.search.portfolio._evolving import Evolving, Tabu
 from hybrid.search.portfolio._subsolvers import (
@@ -30,13 +30,13 @@ _TABU_FIRST = 0.15 * SECOND  # by which evolution starts later on a graph
 
 def subsolvers_for(blackboard: Blackboard, pool: Pool, learner: Learner | None) -> list[Subsolver]:
     run, chosen = blackboard.run, list[Subsolver]()
-    if _tasks.seeks_first(run.workspace, run.optimises):
+    if _traits.seeks_first(run.workspace, run.optimises):
         with suppress(TooLargeError):
-            blackboard.is_random = _tasks.is_random(run.workspace)
+            blackboard.is_random = _traits.is_random(run.workspace)
             blackboard.is_propositional = not (run.optimises or run.factor_graph.propagators)
             chosen += [Restarts(blackboard), Tree(blackboard, pool)]
     has_restarts, has_breakout = bool(chosen), False
-    if has_restarts and _tasks.suits_evaluator(run.workspace):
+    if has_restarts and _traits.suits_evaluator(run.workspace):
         with suppress(TooLargeError):
             chosen[1:1], has_breakout = _local_subsolvers(blackboard), True
             chosen += [Learning(blackboard, learner)] if learner else []

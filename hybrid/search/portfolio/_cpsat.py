@@ -10,7 +10,7 @@ from hybrid.runtime._process import CAN_CONFINE
 from hybrid.runtime._workers import available_cores
 from hybrid.search.cpsat._portfolio import on_cores
 from hybrid.search.cpsat._session import CpsatError, Session
-from hybrid.search.portfolio import _tasks
+from hybrid.search.portfolio import _traits
 from hybrid.search.portfolio._blackboard import SECOND, Blackboard
 from hybrid.search.portfolio._repairs import Repairs
 
@@ -24,7 +24,7 @@ _AHEAD, _SHARED = 0.1, 0.5  # of a core, that the others keep when it is ahead, 
 _NEAR = 0.2  # a gap that a proof may close
 
 
-class Share:
+class Policy:
     def __init__(self, blackboard: Blackboard, session: Session, pool: Pool) -> None:
         self._blackboard, self._run, self._session = blackboard, blackboard.run, session
         self.has_failed = False
@@ -63,7 +63,7 @@ class Share:
         return on_cores(self._run, cores, may_interleave=True)
 
 
-class Turns(Share):
+class Turns(Policy):
     """It cannot be paused, so on one core it gets ever longer turns, each from scratch."""
 
     def __init__(self, blackboard: Blackboard, session: Session, pool: Pool) -> None:
@@ -85,7 +85,7 @@ class Turns(Share):
             self._session.wait(min(patience, left) if left > 0 else patience)
 
 
-class Alongside(Share):
+class Alongside(Policy):
     """It has half of the cores while the others make progress, and more once they do not.
 
     It takes no solutions while it runs. So once it has stalled behind them, it repairs
@@ -169,7 +169,7 @@ class Alongside(Share):
         busy_for = max(0, self._blackboard.improved_at - self._began)
         quiet_for = now - self._began - busy_for
         if not run.is_feasible:  # the others tend to find a solution soon, or not at all
-            is_due = quiet_for > _PATIENCE_SECONDS and not _tasks.suits_evaluator(run.workspace)
+            is_due = quiet_for > _PATIENCE_SECONDS and not _traits.suits_evaluator(run.workspace)
             return _SHARED if is_due else None
         if quiet_for < _GRACE_SECONDS + busy_for / 2:
             return None

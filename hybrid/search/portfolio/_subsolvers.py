@@ -12,7 +12,7 @@ from hybrid.learn._learner import Learner
 from hybrid.runtime._pool import Pool
 from hybrid.search._local import LocalMethod
 from hybrid.search.optimisation._improver import Improver, Incumbent
-from hybrid.search.portfolio import _tasks
+from hybrid.search.portfolio import _tasks, _tree_tasks
 from hybrid.search.portfolio._blackboard import LEARNED, SECOND, Blackboard
 from hybrid.search.portfolio._tasks import TaskResult
 
@@ -97,7 +97,7 @@ class Restarts(Subsolver):
         blackboard = self.blackboard
         self._informed += work * (LEARNED in blackboard.weights)
         return (
-            _tasks.restart,
+            _tree_tasks.restart,
             work,
             blackboard.branching,
             blackboard.advice(),
@@ -130,7 +130,7 @@ class Tree(Subsolver):
         return 1 if self.spent < 0.01 * SECOND else 0.1
 
     def task(self, work: int) -> tuple[Any, ...]:
-        return _tasks.refute, work, self.blackboard.branching, self._branches.pop()
+        return _tree_tasks.refute, work, self.blackboard.branching, self._branches.pop()
 
     def take(self, result: TaskResult, task: tuple[Any, ...]) -> None:
         blackboard, rest = self.blackboard, result.rest

@@ -14,7 +14,7 @@ from hybrid.engine.tree._structure import interchangeable_values, looks_random
 from hybrid.model._check import Checker
 from hybrid.model._problem import model_of, problem_of
 from hybrid.runtime._workspace import Workspace
-from hybrid.search.portfolio._tasks import _with_cliques
+from hybrid.search.portfolio._tree_tasks import _with_cliques
 
 
 def colouring(seed, extras=False):

@@ -11,7 +11,7 @@ from hybrid.model._problem import model_of
 from hybrid.runtime._workspace import Workspace
 from hybrid.search._branching import USUAL
 from hybrid.search.cpsat._server import Server
-from hybrid.search.portfolio import _choice, _coordinator, _cpsat, _tasks
+from hybrid.search.portfolio import _choice, _coordinator, _cpsat, _tasks, _tree_tasks
 
 
 @pytest.fixture
@@ -20,7 +20,7 @@ def hurried(monkeypatch):
     monkeypatch.setattr(_tasks, "FIRST_SLICE", 300)
     monkeypatch.setattr(_coordinator, "SLICE", 3000)
     monkeypatch.setitem(vars(USUAL), "cutoff", 1)
-    monkeypatch.setattr(_tasks, "_LONGEST_PROBE", 1)
+    monkeypatch.setattr(_tree_tasks, "_LONGEST_PROBE", 1)
 
 
 @pytest.mark.parametrize(
@@ -60,7 +60,7 @@ def test_each_complete_engine_agrees_with_mac_at_the_threshold(
 def test_one_worker_repeats_itself_through_every_phase(problem, at_work, monkeypatch):
     monkeypatch.setattr(_cpsat, "DELAY", 20_000_000)
     monkeypatch.setattr(_tasks, "FIRST_SLICE", 100_000)
-    monkeypatch.setattr(_tasks, "_LONGEST_PROBE", 1)
+    monkeypatch.setattr(_tree_tasks, "_LONGEST_PROBE", 1)
     first, second = (hybrid.solve(problem, seed=7, workers=1) for _ in range(2))
     assert first.stop == "finished"
     assert first.assignment == second.assignment

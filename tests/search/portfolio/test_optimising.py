@@ -11,7 +11,7 @@ from families import FAMILIES
 
 import hybrid
 from hybrid._deadline import Deadline
-from hybrid.cli._solve import _progress
+from hybrid.cli._printing import progress
 from hybrid.model._problem import model_of
 from hybrid.runtime._process import Child
 from hybrid.runtime._run import Run
@@ -157,4 +157,4 @@ def test_the_progress_line_has_objective_bound_and_gap():
     p.maximize(p.var("x", range(101)) / 2)
     (run := prepared(p)).offer_solution([60], by="lns")
     run.bound = -80
-    assert "objective 30.0 by lns  bound 40.0  gap 25.0%" in _progress(run)
+    assert "objective 30.0 by lns  bound 40.0  gap 25.0%" in progress(run)
