@@ -21,7 +21,7 @@ cdef enum:
     BLOCK = 16
     MOST_CANDIDATES = 4  # variables of a broken constraint that a step looks at
     SIDEWAYS = 4  # one in this many level moves is made; otherwise a weight is raised
-    HEAVIEST = 1000
+    HEAVIEST = 1000  # a weight is raised only below this, so it stays below twice this
 
 
 cdef struct Link:

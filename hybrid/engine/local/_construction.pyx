@@ -148,6 +148,7 @@ cdef class Constructor:
 
     cdef int harmless_value(self, int x, const int32_t* values) noexcept nogil:
         # A random value that breaks nothing, if the bit matrices alone show one; else -1.
+        # Once interrupted, any value will do.
         cdef int i, w, _bit, other, count = 0
         cdef int size = self.evaluator.sizes[x], width = words_for(size)
         cdef const word* row

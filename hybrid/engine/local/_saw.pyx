@@ -65,10 +65,11 @@ cdef class Saw(Focused):
             self.current[x] = values[x]
         np.asarray(self.current)[:] = kept
         self.checks = (checks + self.checks) // 2  # the parent's are known
+        self.evaluator.raise_interruption()
         return total
 
     def neighbours(self):
-        """The variable and the values that the next step of `run` would try."""
+        """Draw a variable, and the values to try for it, as a step of `run` does."""
         cdef int a, x = random_below(&self.state, self.evaluator.variables)
         cdef int64_t price = self.score(x, self.current[x]).price, checks = self.checks
         if not self.climbs:
@@ -79,6 +80,7 @@ cdef class Saw(Focused):
                 values.append(a)
                 price = self.score(x, a).price
         self.checks = checks  # `loss_of` will count them
+        self.evaluator.raise_interruption()
         return x, values
 
     def step_to(self, const int32_t[::1] values, int64_t points):

@@ -217,7 +217,7 @@ cdef inline void make_move(Ulsa ulsa, int x, int a, bint is_plain) noexcept nogi
             changed += changed
             if is_plain or link.width:
                 changed |= before[values[link.other]] ^ after[values[link.other]]
-            for _block in range(0, BLOCK if is_plain else link.width, 32):
+            for _block in range(0, BLOCK if is_plain else link.width, 32):  # only a literal will do
                 exchange_32_bytes(counters + link.start, before, after)
                 link.start += BLOCK
                 before += BLOCK

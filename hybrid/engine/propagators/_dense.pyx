@@ -15,7 +15,7 @@ from hybrid.engine.propagators._domains cimport Domains, pop, shrink
 import numpy as np
 
 cdef enum:
-    LANES = 128
+    LANES = 128  # as in tree/_look_ahead.pyx
     CHUNKS = 4
     IDLE = 1 << 30  # the rank of a variable that has not changed; the others' is (size, index)
 

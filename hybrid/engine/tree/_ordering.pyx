@@ -170,7 +170,8 @@ cdef class DomainOverDegree(Degree):
         self.prepare()
         for i in range(count):
             x = candidates[i]
-            score = (self.degree[x] / self.domains.size[x] + 2) * self.counted[x] - 2
+            # Rounding can leave a degree of large weights below 0.
+            score = (max(self.degree[x], 0) / self.domains.size[x] + 2) * self.counted[x] - 2
             best = x if score > highest else best
             highest = max(highest, score)
         self.domains.work += 3 * count

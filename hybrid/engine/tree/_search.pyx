@@ -196,7 +196,7 @@ cdef class TreeSearch:
 
     cdef Pause advance(self, int64_t limit) noexcept nogil:
         cdef int x
-        while True:
+        while not self.domains.trail.lost:
             if self.phase == PROPAGATE:
                 if not self.settle(self.propagation.propagate(self.assigned, limit)):
                     return OUT_OF_WORK
@@ -218,6 +218,7 @@ cdef class TreeSearch:
                     self.decide(x)
                 elif self.record_solution():
                     return SOLUTION
+        return OUT_OF_WORK
 
     cdef inline bint settle(self, Outcome outcome) noexcept nogil:
         if outcome == CONSISTENT:

@@ -3,6 +3,7 @@
 import random
 from itertools import combinations
 
+import numpy as np
 import pytest
 from oracles import Case, add_pairs, as_set, binary_case, mixed_case
 
@@ -159,3 +160,20 @@ def test_random_tables_are_told_from_patterned_ones():
         generate.temporal(30),
     ):
         assert not looks_random(Workspace(model_of(patterned)).factor_graph)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_rounding_in_large_weights_hides_no_variable(seed):
+    # Once the switches are fixed, their weights are taken off the pigeons' degrees, inexactly.
+    rng, problem, weights = np.random.default_rng(seed), hybrid.Problem(), {}
+    switches, pigeons = problem.array("s", 100, range(2)), problem.array("p", 4, range(3))
+    problem.add(switches[1:] == switches[:-1])
+    problem.add(pigeons[i] != pigeons[j] for i in range(4) for j in range(i))
+    main = problem.var("main", range(2))
+    for i, weight in enumerate(1e15 * rng.random(100)):
+        problem.add(main == switches[i], name=f"{i}")
+        weights[f"{i}"] = 1e15
+        for j in range(4):
+            problem.add((switches[i] == 0) | (pigeons[j] != 2), name=f"{i}-{j}")
+            weights[f"{i}-{j}"] = weight
+    assert hybrid.solve(problem, hybrid.search.MAC(learn=weights)).status == "UNSAT"

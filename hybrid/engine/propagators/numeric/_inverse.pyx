@@ -39,9 +39,9 @@ cdef class Channel(Numeric):
         cdef int x = self.scope[i]
         if not keep_codes(self.domains, x, 0, self.others - 1):
             return False
-        if is_fixed(self.domains, x):
-            return fix(self.domains, self.scope[self.length + low(self.domains, x)], i) and (
-                self.length < self.others or self.mirror(x, i, self.length))
+        if is_fixed(self.domains, x) and not fix(
+                self.domains, self.scope[self.length + low(self.domains, x)], i):
+            return False
         return self.length < self.others or self.mirror(x, i, self.length)
 
     cdef bint backward(self, int j) noexcept nogil:
