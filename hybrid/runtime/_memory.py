@@ -13,11 +13,12 @@ def peak_megabytes() -> float | None:
         return None
     import resource
 
+    children = living_children()  # first, so that the others count as ended
     unit = 1 if sys.platform == "darwin" else 1024
     own = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     ended = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
     if sys.platform == "linux":  # where the first figure starts from the parent's
-        own = sum(map(_peak_kilobytes, [os.getpid(), *living_children()]))
+        own = sum(map(_peak_kilobytes, [os.getpid(), *children]))
     return max(own, ended) * unit / 1e6
 
 

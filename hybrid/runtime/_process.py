@@ -27,6 +27,7 @@ _BOOT = (
 _GREETING = b"hybrid: pickles follow\n"  # a site's start-up code may have printed before it
 _DYING_SECONDS = 0.25  # a large process may take longer to give its memory back, unattended
 _started: "weakref.WeakSet[subprocess.Popen[bytes]]" = weakref.WeakSet()
+_killed: "weakref.WeakSet[subprocess.Popen[bytes]]" = weakref.WeakSet()
 CAN_CONFINE = sys.platform == "linux"
 _Messages = queue.SimpleQueue[Any]
 
@@ -111,6 +112,7 @@ def _kill(process: "subprocess.Popen[bytes]", outbox: _Messages) -> None:
         with suppress(OSError):
             os.killpg(process.pid, signal.SIGKILL)
     process.kill()
+    _killed.add(process)
     outbox.put(None)
     with suppress(subprocess.TimeoutExpired):
         process.wait(_DYING_SECONDS)
@@ -169,4 +171,7 @@ def die() -> NoReturn:
 
 
 def living_children() -> list[int]:
+    """It waits for those that were killed: while one dies, the system reports nothing of it."""
+    for process in list(_killed):
+        process.wait()
     return [process.pid for process in list(_started) if process.returncode is None]

@@ -18,6 +18,7 @@ from hybrid.model._terms import Term, join
 from hybrid.model.constraints._table import Table
 
 Template = Callable[[list[str]], list[Posted]]
+_SLOT = re.compile(r"%[0-9]{1,9}")
 
 
 def intension(use: Use) -> Posted:
@@ -52,7 +53,7 @@ def shortcut(reading: Reading, element: Element, slow: Template) -> Template:
 
 def _quick_intension(reading: Reading, written: str, slow: Template) -> Template:
     tokens = tokenize(written, reading.deadline)
-    slots = [(i, int(t[1:])) for i, t in enumerate(tokens) if re.fullmatch(r"%[0-9]{1,9}", t)]
+    slots = [(i, int(t[1:])) for i, t in enumerate(tokens) if "%" in t and _SLOT.fullmatch(t)]
     needed = max((number + 1 for _, number in slots), default=0)
 
     def quick(words: list[str]) -> list[Posted]:
