@@ -118,7 +118,7 @@ class CostNetwork:
         total, variables = _terms.join("add", terms), self._model.variables
         read = _terms.positions(total)
         if len(read) < len(variables):
-            total = _terms.renamed(total, {x: place for place, x in enumerate(read)})
+            total = _terms.renumbered(total, read)
         return total, tuple([variables[x] for x in read])
 
     def _split(self, function: CostFunction, domains: Sequence[Domain]) -> _Parts:

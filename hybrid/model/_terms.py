@@ -135,10 +135,15 @@ def renamed(term: Term, new: Sequence[int] | Mapping[int, int]) -> Term:
     return (term[0], *[renamed(operand, new) for operand in term[1:]])
 
 
-def on_own_scope(term: Term) -> tuple[Term, Sequence[int]]:
+def renumbered(term: Term, scope: Sequence[int]) -> Term:
+    """`term` with each position replaced by its place in `scope`."""
+    return renamed(term, {x: i for i, x in enumerate(scope)})
+
+
+def on_own_scope(term: Term) -> tuple[Term, list[int]]:
     """`term` with its positions numbered from 0, and what they were."""
     scope = positions(term)
-    return renamed(term, {x: i for i, x in enumerate(scope)}), scope
+    return renumbered(term, scope), scope
 
 
 def check_size(term: Term) -> bool:

@@ -106,7 +106,7 @@ class Decomposer:
 
     def _shape(self, term: Term, scope: list[int]) -> tuple[Term, Callable[[], NDArray[Any]]]:
         """What `term` has in common with its like on other variables, and a way to tabulate it."""
-        shape = _terms.renamed(term, {x: i for i, x in enumerate(scope)})
+        shape = _terms.renumbered(term, scope)
         return shape, lambda: tabulate(shape, dict(enumerate(self.factors.of(scope))))
 
     def require(self, term: Term) -> None:

@@ -116,8 +116,7 @@ class CostFunctions:
         atoms, constant = _terms.linear_form(term)
         self.constant += constant
         for atom, factor in self._paced(atoms.items()):
-            scope = _terms.positions(atom)
-            local = _terms.renamed(atom, {x: place for place, x in enumerate(scope)})
+            local, scope = _terms.on_own_scope(atom)
             domains = tuple([self._network.domains[x] for x in scope])
             grid, least = self._values(local, domains, factor < 0)
             self.constant += abs(factor) * least

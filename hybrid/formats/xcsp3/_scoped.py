@@ -23,8 +23,7 @@ def substituted(term: Term, terms: Sequence[Term] | Mapping[int, Term]) -> Term:
 def narrowed(term: Term) -> tuple[Term, list[int]]:
     """`term` on just the positions that it reads, and those."""
     _terms.check_size(term)
-    used = _terms.positions(term)
-    return _terms.renamed(term, {place: i for i, place in enumerate(used)}), used
+    return _terms.on_own_scope(term)
 
 
 def moved(term: Term, scope: Scope, positions: dict[Variable, int]) -> Term:
