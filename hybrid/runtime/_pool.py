@@ -57,13 +57,16 @@ class Threads(Pool):
 
     def __init__(self, deadline: Deadline, count: int) -> None:
         super().__init__(deadline)
-        self.slots = count
+        self.slots, self._owners_deadline = count, deadline
         self._finished: queue.SimpleQueue[tuple[Any, Any, BaseException | None]] = (
             queue.SimpleQueue()
         )
         self._threads: list[threading.Thread] = []
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, *exception: object) -> None:
+        if exception[0] is KeyboardInterrupt:
+            # Only this thread gets it, and a long call of a kernel polls the run's deadline.
+            self._owners_deadline.cancel()
         super().__exit__()
         for _thread in self._threads:
             self._waiting.put(None)

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -161,6 +162,26 @@ def test_a_long_call_of_a_kernel_looks_at_the_clock(large):
     run.deadline.cancel()
     with pytest.raises(Expired):
         operators.evaluate(genes)
+
+
+def test_ctrl_c_reaches_a_kernel_in_another_thread(large):
+    run = Run(model_of(large), Deadline(), workers=2)
+    operators = GeneticOperators(Evaluator(run.network), 0)
+    genes = run.network.random_values(run.rng, 1000)
+    started, finished = threading.Event(), []
+
+    def evaluate_once_stopped(deadline):
+        started.set()
+        while deadline.remaining:
+            time.sleep(0.001)
+        finished.append(operators.evaluate(genes))
+
+    with run.until_stopped(), run.pool() as pool:
+        pool.submit(0, evaluate_once_stopped)
+        started.wait()
+        raise KeyboardInterrupt
+    assert run.stop == "interrupt"
+    assert not finished
 
 
 def test_the_check_of_many_constraints_at_once_agrees_with_the_plain_one(large):
