@@ -11,6 +11,7 @@ from hybrid.model._problem import model_of
 from hybrid.runtime._workspace import Workspace
 from hybrid.search._branching import USUAL
 from hybrid.search.cpsat._server import Server
+from hybrid.search.cpsat._session import Session
 from hybrid.search.portfolio import _choice, _coordinator, _cpsat, _tasks, _tree_tasks
 
 
@@ -107,6 +108,12 @@ def test_it_goes_on_if_cpsat_refuses_the_model(monkeypatch, workers, cpsat_in_th
     def refuse(*_):
         raise hybrid.HybridError("no")
 
+    def start_and_wait(session, parameters, start=Session.start):
+        """Or the others could finish before it refuses."""
+        start(session, parameters)
+        session.wait()
+
+    monkeypatch.setattr(Session, "start", start_and_wait)
     monkeypatch.setattr(_cpsat, "DELAY", 0)
     monkeypatch.setattr(Server, "_solve", refuse)
     with pytest.warns(hybrid.HybridWarning, match="going on without CP-SAT: no"):
