@@ -98,10 +98,11 @@ class Network:
         """The codes of an assignment, less any helper variables at its end."""
         return self.code_table.at(indices[: len(self.domains)]).tolist()  # type: ignore[no-any-return]
 
-    def indices_of(self, codes: Mapping[int, int]) -> Longs:
-        """The indices of a partial assignment, with -1 for a variable that `codes` leaves out."""
+    def indices_of(self, codes: Sequence[int] | Mapping[int, int]) -> Longs:
+        """The indices of an assignment, with -1 for a variable that a mapping leaves out."""
+        given = codes if isinstance(codes, Mapping) else dict(enumerate(codes))
         indices = np.full(len(self.domains), -1, np.int64)
-        indices[list(codes)] = [self.domains[x].index(code) or 0 for x, code in codes.items()]
+        indices[list(given)] = [self.domains[x].index(code) or 0 for x, code in given.items()]
         return indices
 
     def random_indices(self, rng: "np.random.Generator", *count: int) -> Ints:

@@ -8,7 +8,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from hybrid._arrays import Longs, distinct
+from hybrid._arrays import Ints, Longs, distinct
 from hybrid.engine.tabu._colouring import ColouringTabu
 from hybrid.runtime._run import Candidate
 from hybrid.runtime._workspace import Workspace
@@ -59,10 +59,13 @@ class ColouringEncoding(TabuEncoding):
         graph, seed = self._graph, int(self.rng.integers(1 << 62))
         self._codes, self._allowed = graph.codes[palette], graph.allowed[:, palette]
         self.sizes = np.full(len(self._allowed), len(palette))
-        rows = np.array(
-            [np.searchsorted(d.array[:-1], self._codes) for d in graph.domains], np.int32
-        )
-        self._use(ColouringTabu(graph.neighbours, self._allowed, seed), rows, graph.domain_of)
+        tabu = ColouringTabu(graph.neighbours, self._allowed, seed)
+        self._use(tabu, self._indices_by_domain(self._codes), graph.domain_of)
+
+    def _indices_by_domain(self, colours: Longs) -> Ints:
+        """A row for each of the vertices' domains, with the index there of each colour."""
+        domains = self._graph.domains
+        return np.array([np.searchsorted(each.array[:-1], colours) for each in domains], np.int32)
 
     def aim(self, best: Candidate | None, evaluations: int) -> int:
         """More colours may pay if they spare soft rules, so that is tried in ever longer turns."""
@@ -70,7 +73,8 @@ class ColouringEncoding(TabuEncoding):
         if best and cost and (best.cost, is_its_turn) != self._aim:
             self._aim, used = (best.cost, is_its_turn), np.take(best.codes, self._searched)
             spare = is_its_turn * max(0, best.cost - cost.of(distinct(used))) // cost.factor
-            palette = self._graph.palette_below(used, spare, self._wanted(used))
+            wanted = self._wanted(used) if cost.counts_colours else []
+            palette = self._graph.palette_below(used, spare, wanted)
             if len(palette) != len(self._codes):
                 self.overhead += self._tabu.work
                 self._earlier_steps += self._tabu.steps
@@ -81,13 +85,12 @@ class ColouringEncoding(TabuEncoding):
         """A solution's rarest colours, up to the first that the side rules can do without."""
         if not (rules := self._rules):
             return []
-        graph = self._graph
         colours, places, sizes = np.unique(used, return_inverse=True, return_counts=True)
-        rows = np.array([np.searchsorted(each.array[:-1], colours) for each in graph.domains])
+        rows, domain_of = self._indices_by_domain(colours), self._graph.domain_of
 
         def penalty_without(dropped: int) -> float:
             self.deadline.check()
-            rules.load(rows[graph.domain_of, places - (places == dropped)])
+            rules.load(rows[domain_of, places - (places == dropped)].astype(np.int64))
             return rules.penalties.total
 
         usual = penalty_without(-1)

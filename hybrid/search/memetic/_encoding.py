@@ -69,8 +69,7 @@ class Encoding:
 
     def genes_of(self, codes: Sequence[int] | dict[int, int]) -> Longs:
         """The variables that a dict leaves out get random values."""
-        given = codes if isinstance(codes, dict) else dict(enumerate(codes))
-        indices = self.workspace.network.indices_of(given)
+        indices = self.workspace.network.indices_of(codes)
         self.overhead += 500 * len(codes)
         return self.encode(np.where(indices < 0, self.rng.integers(self.codes.count), indices))
 

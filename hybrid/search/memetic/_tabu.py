@@ -70,7 +70,7 @@ class TabuEncoding(Encoding):
         if not self._rules:
             return self._indices(genes)
         self._rules.load(self._indices(genes))
-        return self.workspace.network.indices_of(dict(enumerate(self._rules.judge().codes)))
+        return self.workspace.network.indices_of(self._rules.judge().codes)
 
     def _walk(self, genes: Longs, steps: float, weights: RuleWeights, below: float) -> Improved:
         rules, walker = self._rules, self._walker
@@ -82,14 +82,19 @@ class TabuEncoding(Encoding):
         while walker.run(last, SLICE // 4):
             self.deadline.check()
         genes = walker.best_indices.astype(np.int64)
+        if rules:
+            return self._judged_with_rules(genes, weights, below)
         broken, cost = self._score(genes, walker.best_price)
-        if not (rules and isinstance(walker, TabuWithRules)):
-            is_best = not broken and cost < below
-            best = (
-                Candidate(self.codes.at(self._indices(genes)).tolist(), cost) if is_best else None
-            )
-            return Improved(Individual(genes, (broken, cost)), best)
+        is_best = not broken and cost < below
+        best = Candidate(self.codes.at(self._indices(genes)).tolist(), cost) if is_best else None
+        return Improved(Individual(genes, (broken, cost)), best)
 
+    def _judged_with_rules(self, genes: Longs, weights: RuleWeights, below: float) -> Improved:
+        """Score the end of a walk, and repair it if only side rules keep it from being best."""
+        rules, walker = self._rules, self._walker
+        assert rules
+        assert isinstance(walker, TabuWithRules)
+        broken, cost = self._score(genes, walker.best_price)
         rules.load(self._indices(genes), walker.best_others)
         judged = rules.judge()
         found = Candidate(judged.codes, cost + judged.cost, broken + len(judged.broken))
@@ -117,7 +122,7 @@ class TabuEncoding(Encoding):
         if not (suspects := rules.penalties.suspects(math.ceil(self._repair.size / 2))):
             return None
         mended = self._repair.mended(
-            network.indices_of(dict(enumerate(child.codes))),
+            network.indices_of(child.codes),
             suspects,
             rules.per_constraint(weights.of(rules.count), len(network.constraints)),
             below,

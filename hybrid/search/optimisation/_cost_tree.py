@@ -97,7 +97,7 @@ class CostTree:
         """Find the helpers' values in the incumbent, if that came from elsewhere."""
         if (best := self.incumbent.best) and not (self.latest and self.latest.cost <= best.cost):
             self.latest = best
-            indices = self.graph.network.indices_of(dict(enumerate(best.codes)))
+            indices = self.graph.network.indices_of(best.codes)
             yield from self.attempt(self.stand_at(indices), best.cost, BRIEF)
 
     def stand_at(self, indices: Longs) -> Longs:

@@ -61,7 +61,7 @@ class Restarts(MacSearch):
         """Try its values first in every other task, so that the search can also leave it."""
         if self.setup.parameters(Cooperation).exchanges:
             if not self._guide or self._guide[0] != best.score:
-                self._guide = best.score, self.graph.network.indices_of(dict(enumerate(best.codes)))
+                self._guide = best.score, self.graph.network.indices_of(best.codes)
             self._is_guided = not self._is_guided
             self.tree.prefer(np.where(self._is_guided, self._guide[1], -1))
 
