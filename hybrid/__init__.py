@@ -18,7 +18,7 @@ if TYPE_CHECKING:
         TimeLimitError as TimeLimitError,
     )
     from hybrid._explain import Explanation as Explanation, explain as explain
-    from hybrid._plot import gantt as gantt
+    from hybrid._gantt import gantt as gantt
     from hybrid._possible import possible_values as possible_values
     from hybrid._solve import learn_weights as learn_weights, solve as solve
     from hybrid.formats._read import read as read
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from hybrid.model.constraints._counting import n_values as n_values
     from hybrid.model.constraints._cumulative import cumulative as cumulative
     from hybrid.model.constraints._element import element as element
+    from hybrid.model.constraints._end_time import end_time as end_time
     from hybrid.model.constraints._extension import (
         allowed as allowed,
         forbidden as forbidden,
@@ -73,7 +74,7 @@ _HOMES = {
     "TimeLimitError": "_errors",
     "Explanation": "_explain",
     "explain": "_explain",
-    "gantt": "_plot",
+    "gantt": "_gantt",
     "learn_weights": "_solve",
     "solve": "_solve",
     "read": "formats._read",
@@ -97,6 +98,7 @@ _HOMES = {
     "n_values": "model.constraints._counting",
     "cumulative": "model.constraints._cumulative",
     "element": "model.constraints._element",
+    "end_time": "model.constraints._end_time",
     "allowed": "model.constraints._extension",
     "forbidden": "model.constraints._extension",
     "predicate": "model.constraints._extension",

@@ -27,7 +27,8 @@ class Deadline:
             raise HybridError(f"the time limit must be a number of seconds, not {seconds!r}")
         self._parent: Deadline | None = None
         self._start = time.perf_counter()
-        self._end = math.inf if seconds is None else self._start + float(seconds)
+        self.seconds = math.inf if seconds is None else float(seconds)
+        self._end = self._start + self.seconds
 
     @property
     def elapsed(self) -> float:

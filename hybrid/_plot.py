@@ -1,8 +1,7 @@
 """Pictures. Without pyplot, no window opens and no global state changes."""
 
 import os
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.collections import LineCollection
@@ -14,8 +13,6 @@ from hybrid.formats._atomic_write import replacing
 from hybrid.formats._source import Path
 from hybrid.model._model import Constraint
 from hybrid.model._problem import Problem
-from hybrid.model.expressions._expression import Event
-from hybrid.runtime._result import Result
 
 _DPI = 160
 _MOST_LABELS = 60
@@ -35,35 +32,6 @@ def save(figure: Figure, path: Path) -> None:
             figure.savefig(file, format=kind, dpi=_DPI)
     except ValueError as error:
         raise HybridError(f"{name}: {error}") from None
-
-
-def gantt(
-    problem: Problem, solution: Result | Mapping[str, Any], path: Path | None = None
-) -> Figure:
-    """Draw each event as a bar within its window. The picture is saved too, if a path is given.
-
-    >>> p = hybrid.generate.temporal(5, forced=True)
-    >>> figure = hybrid.gantt(p, hybrid.solve(p), "events.png")
-    """
-    events = [x for x in problem.variables if isinstance(x, Event)]
-    if not events:
-        raise HybridError("a Gantt picture needs events; make them with Problem.event")
-    figure = Figure(figsize=(9, min(40, 1.2 + 0.4 * len(events))), layout="constrained")
-    axes, rows = figure.subplots(), range(len(events))
-    windows = [x.domain.high - x.domain.low + x.duration for x in events]
-    try:
-        starts = [solution[x.name][0] for x in events]
-    except KeyError as error:
-        raise HybridError(f"the solution has no interval for the event {error}") from None
-    axes.barh(rows, windows, left=[x.domain.low for x in events], color="0.88", label="window")
-    axes.barh(rows, [x.duration for x in events], 0.5, starts, color="tab:blue", label="event")
-    if len(events) <= 2 * _MOST_LABELS:
-        axes.set_yticks(rows, [x.name for x in events], parse_math=False)
-    axes.set(xlabel="time", ylim=(len(events) - 0.5, -0.5))
-    figure.legend(loc="outside upper right", ncols=2, frameon=False)
-    if path is not None:
-        save(figure, path)
-    return figure
 
 
 def constraint_graph(problem: Problem, marked: Sequence[Constraint], path: Path) -> None:

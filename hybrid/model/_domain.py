@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from hybrid import _limits
 from hybrid._errors import HybridError, UnsupportedError
 from hybrid._scalars import native
 from hybrid.model._data import members
+from hybrid.model._times import Time, as_time
 
 # An integer is its own code. Any other value is a symbol, whose code is far from the integers that
 # people mix with symbols, and yet fits in the 32 bits that CP-SAT's tables need.
@@ -114,6 +116,13 @@ class Domain:
     def has_decimals(self) -> bool:
         """Whether its values are all numbers, and not all integers."""
         return self.symbolic and all(map(is_number, self.labels or [None]))
+
+    @cached_property
+    def times(self) -> list[Time]:
+        """Its values as times, if all are times of one sort; else none."""
+        times = [*takewhile(bool, map(as_time, self.labels or ()))]
+        is_uniform = len({time and time.sort for time in times}) == 1
+        return [*filter(None, times)] if is_uniform and len(times) == len(self.codes) else []
 
     def has_kind_of(self, value: Any) -> bool:
         """Whether the domain has an integer if `value` is one, or else any value that is not."""

@@ -1,6 +1,5 @@
 """Prices and other decimals, taken exactly. A float stands for the decimal that it prints as."""
 
-import datetime
 import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -10,6 +9,7 @@ import numpy as np
 from hybrid._errors import HybridError, warn
 from hybrid._scalars import native
 from hybrid.model._domain import as_integer, is_number
+from hybrid.model._times import is_time
 
 if TYPE_CHECKING:  # importing these takes a share of a small solve
     from decimal import Decimal
@@ -18,7 +18,6 @@ if TYPE_CHECKING:  # importing these takes a share of a small solve
 Exact: TypeAlias = "int | Fraction"
 Number: TypeAlias = "int | float | Decimal | Fraction"
 MOST_PLACES = 9
-_TIMES = datetime.timedelta, datetime.date, datetime.time, np.timedelta64, np.datetime64
 
 
 def is_decimal(value: Any) -> bool:
@@ -30,7 +29,7 @@ def refuse_as_number(value: Any) -> None:
     """Raise a helpful error for a time or a missing value, which data often has for a number."""
     if value is None or type(value).__name__ in ("NAType", "NaTType"):
         raise HybridError(f"a number is missing: it is {value!r}; fill it in, or leave it out")
-    if isinstance(value, _TIMES):
+    if is_time(value):
         raise HybridError(
             f"{value!r} is a time, and a number is needed; count in a unit of your choice, as in "
             "duration // timedelta(minutes=1) or (moment - first) // timedelta(minutes=1)"

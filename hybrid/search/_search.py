@@ -38,10 +38,14 @@ class Order(NamedTuple):
     floor: float = -math.inf  # no solution costs less
     advice: Weights | None = None  # how hard the other searches have found each constraint
     piece: Any = None  # the state that travels with the task, such as a branch or an island
+    seconds: float = math.inf  # the time limit
+    elapsed: float | None = None  # None with one worker, where a seed decides the whole run
 
     @classmethod
     def of(cls, run: Run, work: int, advice: Weights | None = None, piece: Any = None) -> "Order":
-        return cls(work, run.new_seed(), run.candidate, run.floor, advice, piece)
+        elapsed = run.deadline.elapsed if run.workers > 1 or run.cluster else None
+        known = run.candidate, run.floor, advice
+        return cls(work, run.new_seed(), *known, piece, run.deadline.seconds, elapsed)
 
     @property
     def solution(self) -> Candidate | None:

@@ -55,6 +55,30 @@ def tasks_of(structure: Structure) -> Tasks:
     return Tasks(is_start, disjunctions)
 
 
+@recogniser
+def may_have_tasks(structure: Structure) -> bool:
+    """Whether some hard constraint is a resource, or lets either of two times wait for the other."""
+    if tasks_of(structure).is_start.any():
+        return True
+    constraints = structure.deadline.paced(structure.model.constraints)
+    relations = {c.relation for c in constraints if c.cost is None and 1 < len(c.scope)}
+    terms = (each.term for each in relations if isinstance(each, Formula))
+    return any(map(_is_like_resource, structure.deadline.paced(terms)))
+
+
+def _is_like_resource(condition: Term) -> bool:
+    pending, orderings = [condition], 0
+    for term in pending:
+        match term:
+            case (NoOverlap(dimensions=1) | Cumulative(), *_):
+                return True
+            case ("and" | "or" | "not", *operands):
+                pending += operands
+            case ("lt" | "le" | "gt" | "ge", tuple(), tuple()):
+                orderings += 1
+    return orderings == 2 and any(isinstance(x, tuple) and x[0] in ("or", "not") for x in pending)
+
+
 def _starts(condition: Term) -> Iterator[int]:
     match condition:
         case ("and", *operands):

@@ -70,5 +70,6 @@ class SideRules:
     def per_constraint(self, weights: Weights, count: int) -> Weights:
         """From a weight for each rule to one for each of the model's `count` constraints."""
         owners = self._landscape.owners
-        numbers = self._rest.constraints[owners[owners >= 0]]
-        return np.bincount(numbers, weights[owners >= 0], count).astype(np.float64)
+        is_stated = (owners >= 0) & (owners < len(self._rest.constraints))
+        numbers = self._rest.constraints[owners[is_stated]]
+        return np.bincount(numbers, weights[is_stated], count).astype(np.float64)

@@ -30,3 +30,10 @@ class Codes:
         is_listed = self.listed >= 0
         codes[is_listed] = self.pool[(self.listed + indices)[is_listed]]
         return codes
+
+    def nearest(self, codes: Longs) -> Longs:
+        """The index of each variable's code, or of one nearby if its domain lacks that."""
+        indices: Longs = (codes - self.first) // self.step
+        for x in np.flatnonzero(self.listed >= 0).tolist():
+            indices[x] = self.pool[self.listed[x] :][: self.count[x]].searchsorted(codes[x])
+        return indices.clip(0, self.count - 1)

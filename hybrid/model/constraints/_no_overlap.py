@@ -16,17 +16,28 @@ from hybrid.model.expressions._nested import leaves, parallel
 _T = TypeVar("_T")
 
 
-def no_overlap(starts: Any, durations: Any = None) -> Expression:
-    """No two tasks run at once. One of duration 0 takes no time. Events need no `durations`.
+def no_overlap(starts: Any, durations: Any = None, *, setup: Any = None) -> Expression:
+    """No two tasks run at once. One of duration 0 is absent. Events need no `durations`.
+
+    `setup[a][b]` passes between the end of task a and the start of task b, if b is the next.
 
     >>> p = hybrid.Problem()
     >>> x = p.array("x", 2, range(3))
     >>> p.add(hybrid.no_overlap(x, [2, 3]))
     >>> hybrid.solve(p)[x].tolist()
     [0, 2]
+    >>> p.add(hybrid.no_overlap(x, [2, 3], setup=[[0, 1], [1, 0]]))
+    >>> hybrid.count(p)
+    0
     """
     columns = task_columns("hybrid.no_overlap", starts, durations)
-    return Expression(NoOverlap(), *[x for task in zip(*columns, strict=True) for x in task])
+    tasks = [x for task in zip(*columns, strict=True) for x in task]
+    apart = Expression(NoOverlap(), *tasks)
+    if setup is None:
+        return apart
+    from hybrid.model.constraints._setups import setups_between
+
+    return Expression("and", apart, setups_between(setup, starts, tasks))
 
 
 def no_overlap_2d(xs: Any, ys: Any, widths: Any, heights: Any) -> Expression:

@@ -1,7 +1,8 @@
 """The value of an expression in an assignment, and a term as an expression again."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from hybrid._errors import HybridError
 from hybrid.model import _terms
@@ -13,6 +14,9 @@ from hybrid.model._terms import Term, UndefinedError
 from hybrid.model.expressions._expression import Expression, Variable
 from hybrid.model.expressions._translate import Translation
 
+if TYPE_CHECKING:
+    from hybrid.model.expressions._timing import Timing
+
 
 class _Substitution(Translation):
     """Puts each variable's value in its place."""
@@ -20,9 +24,15 @@ class _Substitution(Translation):
     def __init__(self, symbols: Symbols, assignment: Mapping[str, Hashable]) -> None:
         super().__init__(symbols, str)
         self._assignment = assignment
+        self.as_time: Callable[[int, int], Any] | None = None  # if the whole expression is one
 
     def warn(self, doubt: str) -> None:
         pass
+
+    def _count(self, timing: "Timing", term: Term) -> Term:
+        term, measure = timing.counted(term)
+        self.as_time = partial(timing.value, measure) if measure.sort else None
+        return term
 
     def variable(self, variable: Variable) -> Term:
         return self.constant(self._value(variable))
@@ -48,6 +58,8 @@ def value_in(assignment: Mapping[str, Hashable], expression: Expression) -> Any:
         raise HybridError(
             f"{expression!r} has no value here: it divides by zero, or an index is out of range"
         ) from None
+    if substitution.as_time:
+        return substitution.as_time(value, denominator)
     is_truth = expression.is_condition or _terms.is_condition(term)
     labels = symbols if is_symbolic(term, []) else None
     return as_value(int(value), is_truth, labels, denominator, substitution.number_type)

@@ -1,7 +1,7 @@
 """From a user's expression to a term on a scope."""
 
 from collections.abc import Callable, Hashable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hybrid import _limits
 from hybrid._errors import HybridError, warn
@@ -10,12 +10,16 @@ from hybrid.model import _terms
 from hybrid.model._domain import Symbols, as_integer
 from hybrid.model._numbers import exact, is_decimal, refuse_as_number
 from hybrid.model._terms import Term
+from hybrid.model._times import as_time
 from hybrid.model.constraints._element import Element, Lookup
 from hybrid.model.constraints._extension import Tabled
 from hybrid.model.constraints._rows import likely_slips
 from hybrid.model.constraints._table import Table
 from hybrid.model.expressions._decimals import Scaled, Scaling
 from hybrid.model.expressions._expression import Event, Expression, Unbound, Variable
+
+if TYPE_CHECKING:
+    from hybrid.model.expressions._timing import Timing
 
 _ASSOCIATIVE = frozenset({"add", "mul", "and", "or"})
 _ONLY_PYTHON = (
@@ -35,7 +39,7 @@ class Translation:
         self._subject = subject  # of a warning
         self._positions: dict[Variable, int] = {}
         self._nodes = 0
-        self._has_decimals = False
+        self._has_decimals = self._has_times = False
         self.number_type: type = float  # in which the user gave decimals
 
     @property
@@ -52,18 +56,33 @@ class Translation:
 
     def condition(self, item: Any) -> Term:
         term = self._condition(item, 0)
+        term = self._timing(term).number(term) if self._has_times else term
         return self._scaled(term).numerator if self._has_decimals else term
 
     def number(self, item: Any, may_be_label: bool = False) -> Scaled:
         term = self._term(item, 0, may_be_label)
+        if self._has_times:
+            timing = self._timing(term)
+            term = (timing.labelled(term) if may_be_label else None) or self._count(timing, term)
         return self._scaled(term) if self._has_decimals else Scaled(term, 1)
+
+    def _count(self, timing: "Timing", term: Term) -> Term:
+        """A whole expression in numbers. It must not be a time itself."""
+        return timing.number(term)
+
+    def _timing(self, term: Term) -> "Timing":
+        from hybrid.model.expressions._timing import Timing
+
+        return Timing(term, [x.domain for x in self._positions], self._symbols, self._symbol)
 
     def warn(self, doubt: str) -> None:
         warn(f"{self._subject()}: {doubt}")
 
     def variable(self, variable: Variable) -> Term:
-        if variable.domain.symbolic and variable.domain.has_decimals:
-            self._note_decimal(variable.domain.value(variable.domain.low))
+        if (domain := variable.domain).symbolic:
+            self._has_times |= bool(domain.times)
+            if domain.has_decimals:
+                self._note_decimal(domain.value(domain.low))
         return "var", self._positions.setdefault(variable, len(self._positions))
 
     def code_of(self, variable: Variable) -> Term:
@@ -75,6 +94,9 @@ class Translation:
         if is_decimal(value := native(value)):
             self._note_decimal(value)
             return "decimal", value
+        if as_time(value):
+            self._has_times = True
+            return "time", value
         return self._symbol(value)
 
     def _note_decimal(self, value: Any) -> None:
@@ -104,7 +126,7 @@ class Translation:
         if kind is Variable:
             return self.variable(item)
         if kind is not Expression and not isinstance(item, Expression):
-            if not may_be_label:
+            if not (may_be_label or as_time(item)):
                 refuse_as_number(item)
             return self.constant(item)
         if kind is Event:
@@ -164,7 +186,9 @@ class Translation:
                 assert isinstance(item, Tabled)
                 return (self.table(item), *map(self.code_of, operands))
             case Unbound(bind=bind, gives_values=gives_values, decimal=decimal, labels=labels):
-                for label in () if may_be_label else labels:
+                are_times = bool(labels) and all(map(as_time, labels))
+                self._has_times |= are_times
+                for label in () if may_be_label or are_times else labels:
                     refuse_as_number(label)
                 operator = bind(self._new_code if gives_values else self._known_code)
                 if getattr(operator, "denominator", 1) > 1:

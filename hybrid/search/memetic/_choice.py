@@ -8,7 +8,7 @@ from hybrid.search._search import Setup
 from hybrid.search.memetic._colouring import ColouringEncoding
 from hybrid.search.memetic._cost_functions import CostFunctionEncoding
 from hybrid.search.memetic._encoding import Encoding
-from hybrid.search.memetic._fit import colouring_fit, functions_fit
+from hybrid.search.memetic._fit import colouring_fit, functions_fit, schedule_fit
 
 _GENERAL_FIT = 0.25
 # Each with how well it fits a model, and a factor on that. A colouring is also a sum of cost
@@ -36,7 +36,13 @@ def encoding_for(workspace: Workspace, setup: Setup, seed: int, crossover: str |
 
 
 def _by_fit(workspace: Workspace, may_be_general: bool) -> Iterator[type[Encoding]]:
-    fits = {kind: factor * fit(workspace.structure) for kind, fit, factor in _SPECIAL}
+    fits: dict[type[Encoding], float] = {
+        kind: factor * fit(workspace.structure) for kind, fit, factor in _SPECIAL
+    }
+    if fit := schedule_fit(workspace.structure):
+        from hybrid.search.schedule._encoding import ScheduleEncoding
+
+        fits[ScheduleEncoding] = 2 * fit
     ranked = sorted(fits, key=lambda kind: -fits[kind])
     yield from (kind for kind in ranked if fits[kind] >= _GENERAL_FIT)
     if may_be_general:

@@ -16,6 +16,7 @@ from hybrid.search._search import Setup
 from hybrid.search.memetic._classes import largest_classes, partition_distance
 from hybrid.search.memetic._encoding import Improved
 from hybrid.search.memetic._individual import Individual
+from hybrid.search.memetic._population import Generational
 from hybrid.search.memetic._side_rules import RuleWeights
 from hybrid.search.memetic._tabu import TabuEncoding
 from hybrid.structure._colouring import colouring_of
@@ -34,7 +35,7 @@ class ColouringEncoding(TabuEncoding):
     """A vertex's gene is a place in the *palette*, which has the colours that may be used now."""
 
     population = 2
-    is_generational = True
+    survival = Generational
     mutation = 0
 
     def __init__(self, workspace: Workspace, setup: Setup, seed: int) -> None:

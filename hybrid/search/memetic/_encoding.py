@@ -11,6 +11,7 @@ from hybrid.runtime._run import Candidate
 from hybrid.runtime._workspace import Workspace
 from hybrid.search._search import Setup
 from hybrid.search.memetic._individual import Crossover, Individual
+from hybrid.search.memetic._population import Population, SteadyState
 from hybrid.search.memetic._side_rules import RuleWeights
 
 _MUTATED = 0.1  # of the genes, at most
@@ -19,6 +20,7 @@ _MUTATED = 0.1  # of the genes, at most
 class Improved(NamedTuple):
     individual: Individual
     solution: Candidate | None  # if it is one, and costs less than was asked
+    is_unfinished: bool = False  # its local search was still gaining, and is to go on
 
 
 class Encoding:
@@ -28,8 +30,8 @@ class Encoding:
     variable, which is the index of its value.
     """
 
-    population: ClassVar[int]
-    is_generational: ClassVar[bool] = False  # children take over, fitter or not
+    population: int
+    survival: ClassVar[type[Population]] = SteadyState
     mutation: ClassVar[float] = 0.1  # its chance
 
     def __init__(self, workspace: Workspace, setup: Setup, seed: int) -> None:

@@ -4,6 +4,7 @@ from hybrid.structure._colouring import colouring_of
 from hybrid.structure._rest import Rest
 from hybrid.structure._small_parts import small_parts
 from hybrid.structure._structure import Structure
+from hybrid.structure._tasks import may_have_tasks
 
 _STEEPNESS = 4  # a search that knows only half of a model is seldom the one to lead on it
 
@@ -16,6 +17,18 @@ def colouring_fit(structure: Structure) -> float:
 
 def functions_fit(structure: Structure) -> float:
     return _fit(structure, found.rest) if (found := small_parts(structure)) else 0
+
+
+def schedule_fit(structure: Structure) -> float:
+    """No other search comes near it on schedules, so its side rules count less against it."""
+    if not may_have_tasks(structure):
+        return 0
+    from hybrid.structure.schedule._recognition import schedule_of
+
+    if not (found := schedule_of(structure)):
+        return 0
+    known = len(found.rest.searched) + len(found.rest.computed)
+    return (found.rest.coverage * known / len(structure.model.variables_by_name)) ** 2
 
 
 def _fit(structure: Structure, rest: Rest, allowed: float = 1) -> float:

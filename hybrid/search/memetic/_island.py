@@ -10,11 +10,12 @@ from hybrid.learn._operators import Operator, assignments
 from hybrid.learn._toolbox import Toolbox
 from hybrid.runtime._log import Line
 from hybrid.runtime._run import Candidate
+from hybrid.search._search import Order
 from hybrid.search._shares import OperatorShares
 from hybrid.search.memetic._encoding import Encoding
 from hybrid.search.memetic._individual import Individual
 from hybrid.search.memetic._options import MemeticOptions
-from hybrid.search.memetic._population import Generational, Population, SteadyState
+from hybrid.search.memetic._population import Generational, Population
 from hybrid.search.memetic._side_rules import RuleWeights
 
 _CHILD_WORK = 150_000  # that Python takes
@@ -28,6 +29,7 @@ class Island:
         self, options: MemeticOptions, weights: RuleWeights, seed: int, hint: dict[int, int]
     ) -> None:
         self.options, self.random, self.weights = options, Random(seed), weights
+        self.seed = seed
         self.best: Candidate | None = None
         self.generations = self.evaluations = 0
         self._population = Population(0)
@@ -35,6 +37,11 @@ class Island:
         self._migrant = hint
         self._shares: OperatorShares | None = None  # of the crossovers
         self._crossover: int | None = None  # the latest
+        self._unfinished: list[Individual] = []
+        self._work = 0
+        # The children that it has for the other islands, and those that it has got from them.
+        self.departures: list[Individual] = []
+        self.arrivals: list[Individual] = []
 
     @property
     def is_over(self) -> bool:
@@ -54,27 +61,42 @@ class Island:
     def _least_cost(self) -> float:
         return self.best.cost if self.best else math.inf
 
-    def evolve(self, encoding: Encoding, work: int, floor: float) -> None:
-        """For about so much work, or until a solution costs no more than `floor`."""
-        toolbox, end = self._toolbox(encoding), encoding.work + work
+    def evolve(self, encoding: Encoding, order: Order) -> None:
+        """For about the order's work, or until a solution costs no more than its floor."""
+        toolbox, began, self.departures = self._toolbox(encoding), encoding.work, []
+        end, floor = began + order.work, order.floor
         while encoding.work < end and self._least_cost > floor and not self.is_over:
             encoding.deadline.check()
             if (goal := encoding.aim(self.best, self.evaluations)) != self._goal:
-                survival = Generational if encoding.is_generational else SteadyState
-                self._population = survival(self.options.population or encoding.population)
+                self._population = encoding.survival(self.options.population or encoding.population)
                 self._goal = goal
                 self._migrant = dict(enumerate(self.best.codes)) if self.best else self._migrant
-            if self._migrant or self._population.has_room:
+            self._population.keep_pace(self._work, order.seconds, order.elapsed)
+            if self.arrivals:
+                self._population.admit(self.arrivals.pop(), encoding.distances)
+            elif self._unfinished:
+                self._admit(toolbox.evaluate(self._unfinished.pop()), encoding)
+            elif self._migrant or self._population.has_room:
                 newcomer, self._migrant = Individual(encoding.genes_of(self._migrant)), {}
-                self._population.admit(toolbox.evaluate(newcomer), encoding.distances)
+                self._admit(toolbox.evaluate(newcomer), encoding)
             else:
                 self._generation(encoding, toolbox)
+        self._work += encoding.work - began
+
+    def _admit(self, newcomer: Individual, encoding: Encoding) -> bool:
+        if any(each is newcomer for each in self._unfinished):
+            return False
+        has_survived = self._population.admit(newcomer, encoding.distances)
+        if has_survived and self._population.is_shared:
+            self.departures.append(newcomer)
+        return has_survived
 
     def _toolbox(self, encoding: Encoding) -> Toolbox:
         options, toolbox = self.options, Toolbox(self.random)
         chance = _USERS_MUTATION if "mutate" in options.operators else encoding.mutation
         toolbox.register("clone", deepcopy)
-        toolbox.register("select", tools.selBest if encoding.is_generational else tools.selRandom)
+        is_generational = encoding.survival is Generational
+        toolbox.register("select", tools.selBest if is_generational else tools.selRandom)
         toolbox.register("mate", self._mate, encoding)
         toolbox.register("mutate", encoding.mutate)
         toolbox.register("evaluate", self._evaluate, encoding)
@@ -82,7 +104,7 @@ class Island:
         for name in options.operators:
             adapter = _select_decoded if name == "select" else _vary_decoded
             toolbox.register(name, adapter, getattr(toolbox, name), encoding)
-        if options.population == 1 and not encoding.is_generational:
+        if options.population == 1 and not is_generational:
             chance = 1  # alone, it has no other way out of a local optimum
         chance = chance if options.mutation is None else options.mutation
         toolbox.register("vary", algorithms.varAnd, toolbox=toolbox, cxpb=1, mutpb=chance)
@@ -97,7 +119,7 @@ class Island:
             for parent in parents:
                 parent.matings += 1
                 parent.successes += child.fitness > parent.fitness
-            has_survived = population.admit(child, encoding.distances)
+            has_survived = self._admit(child, encoding)
             if self._shares and self._crossover is not None:
                 self._shares.record(self._crossover, has_survived, 1)
             if self._least_cost < before:
@@ -116,9 +138,10 @@ class Island:
     def _evaluate(self, encoding: Encoding, individual: Individual) -> Individual:
         """Lamarck's way: what the local search finds is inherited."""
         effort, below = self._population.effort, self._least_cost
-        individual, solution = encoding.improved(individual.genes, effort, self.weights, below)
+        improved = encoding.improved(individual.genes, effort, self.weights, below)
+        individual, self.best = improved.individual, improved.solution or self.best
+        self._unfinished += [individual] * improved.is_unfinished
         self.weights.meet(individual, self._population.members)
-        self.best = solution or self.best
         self.evaluations += 1
         encoding.overhead += _CHILD_WORK
         return individual

@@ -7,7 +7,10 @@ from hybrid._options import option
 from hybrid.learn._operators import Evolutionary
 from hybrid.search._method import Method
 
-CROSSOVERS = ("classes", "components", "psc", "order", "position", "agreement", "uniform")
+CROSSOVERS = (
+    "classes", "components", "psc", "order", "position", "agreement", "uniform",
+    "blend", "window", "jobs",
+)
 
 
 @dataclass(frozen=True, kw_only=True)

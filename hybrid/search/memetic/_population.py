@@ -1,4 +1,4 @@
-"""Who survives. Both kinds keep their members apart, and bring earlier elites back."""
+"""Who survives. Each kind of population has its own way to keep its members apart."""
 
 from collections.abc import Callable
 
@@ -20,6 +20,8 @@ _PATIENCE = 10  # children for each member, of which none may have got in
 
 
 class Population:
+    is_shared = False  # its children are for the other islands too
+
     def __init__(self, size: int) -> None:
         self.size = size
         self.members: list[Individual] = []
@@ -37,6 +39,9 @@ class Population:
         """Whether to seek another founder. A small problem may not have so many local optima."""
         has_given_up = self._refused >= self.size or self._newcomers >= 3 * self.size
         return len(self.members) < self.size and not has_given_up
+
+    def keep_pace(self, work: int, seconds: float, elapsed: float | None) -> None:
+        """Take note of the island's work so far, and of the time as an Order has it."""
 
     def admit(self, newcomer: Individual, distances: Distances) -> bool:
         """Returns whether it has got in."""

@@ -1,24 +1,27 @@
 """Evolution as a search: each task takes an island through some generations."""
 
+from collections import deque
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from hybrid._deadline import Deadline
 from hybrid.engine._work import SECOND
 from hybrid.runtime._workspace import Workspace
 from hybrid.search._cooperation import TRANSLATION_WORK, Cooperation
-from hybrid.search._search import Order, Report, Search, Setup
+from hybrid.search._search import Order, Pieces, Report, Search, Setup
 from hybrid.search._shares import ByProfile, Phases, Share
-from hybrid.search.memetic._fit import colouring_fit, functions_fit
+from hybrid.search.memetic._fit import colouring_fit, functions_fit, schedule_fit
 from hybrid.search.memetic._options import MemeticOptions
 from hybrid.structure._overview import optimises, places
 
 if TYPE_CHECKING:
+    from hybrid.search.memetic._individual import Individual
     from hybrid.search.memetic._island import Island
 
 _IMPORT_WORK = 0.05 * SECOND  # what it takes to import DEAP's tools
 _TABU_FIRST = 0.15 * SECOND  # by which evolution starts later on a colouring
 _PATIENCE = 0.5 * SECOND
+_MOST_WAITING = 200  # children, for an island that has no turn
 
 
 class Evolution(Search):
@@ -63,7 +66,7 @@ class Evolution(Search):
         encoding.deadline = deadline
         island.take_migrant(order.solution)
         known = island.best
-        island.evolve(encoding, order.work, order.floor)
+        island.evolve(encoding, order)
         return Report(
             None if island.best is known else island.best,
             stop="max_generations" * island.is_over,
@@ -99,6 +102,46 @@ class ColouringTabuSearch(Evolution):
     @classmethod
     def fit(cls, workspace: Workspace, setup: Setup) -> float:
         return setup.parameters(Cooperation).evolves and colouring_fit(workspace.structure)
+
+
+class SharedChildren(Pieces):
+    """Islands that pass their children on to each other, and so evolve as one population."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._waiting: dict[int, deque[Individual]] = {}  # for each island, by its seed
+
+    def take(self) -> tuple[int, Any]:
+        work, island = super().take()
+        if island:
+            island.arrivals += self._waiting[island.seed]
+            self._waiting[island.seed].clear()
+        return work, island
+
+    def give_back(self, taken: Any, left: Any, work: int, slots: int) -> None:
+        super().give_back(taken, left, work, slots)
+        self._waiting.setdefault(left.seed, deque(maxlen=_MOST_WAITING))
+        for seed, children in self._waiting.items():
+            children += left.departures * (seed != left.seed)
+
+
+class ScheduleEvolution(Evolution):
+    """It leads on the schedules that it knows whole. Without evolution it has one individual."""
+
+    name, pieces = "schedule", SharedChildren
+    shares = ByProfile(Phases(Share(12, 6, _PATIENCE), Share(1), Share(60, 30, _PATIENCE)))
+
+    @classmethod
+    def fit(cls, workspace: Workspace, setup: Setup) -> float:
+        return schedule_fit(workspace.structure)
+
+    @classmethod
+    def set_up_work(cls, workspace: Workspace) -> float:
+        return _IMPORT_WORK if schedule_fit(workspace.structure) < 0.9 else 0
+
+    def __init__(self, workspace: Workspace, setup: Setup, seed: int) -> None:
+        self._population = None if setup.parameters(Cooperation).evolves else 1
+        super().__init__(workspace, setup, seed)
 
 
 def _fit(workspace: Workspace) -> float:

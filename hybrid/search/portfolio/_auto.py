@@ -16,9 +16,10 @@ from hybrid.runtime._run import Run
 from hybrid.search._branching import Branching
 from hybrid.search._cooperation import Cooperation, mac_goes_first
 from hybrid.search._method import MethodWithLearner
-from hybrid.search._search import Setup
+from hybrid.search._search import Report, Setup
 from hybrid.search.portfolio._factors import Shares, as_shares
 from hybrid.search.portfolio._restarts import probe
+from hybrid.structure._tasks import may_have_tasks
 
 _LEARNER, _SHARES = SAW(), Shares()
 _REPAIR_SHARE = 0.1  # of the time limit, which is kept for getting near the hint
@@ -67,6 +68,11 @@ class Auto(Branching, MethodWithLearner):
         if run.cluster is None and mac_goes_first(run.workspace):
             with suppress(TooLargeError):
                 probe(run.deadline, run.workspace, run.hint).tell(run, "mac")
+        if not run.is_finished and may_have_tasks(run.workspace.structure):
+            from hybrid.search.schedule._dispatch import dispatched
+
+            with suppress(TooLargeError):  # the schedule's own search will say why
+                Report(dispatched(run.workspace, run.new_seed())).tell(run, "dispatch")
         if run.is_finished:
             return
         from hybrid.search.cpsat._session import Session

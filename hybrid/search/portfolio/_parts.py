@@ -7,6 +7,7 @@ soon does not pay for searches that would have had no turn.
 from hybrid.engine._work import SECOND
 from hybrid.search.portfolio._blackboard import Blackboard
 from hybrid.structure._overview import has_wide_formula
+from hybrid.structure._tasks import may_have_tasks
 
 
 def at_once(_: Blackboard) -> bool:
@@ -21,12 +22,17 @@ def with_costs_or_formulas(blackboard: Blackboard) -> bool:
     return with_costs(blackboard) or has_wide_formula(blackboard.run.workspace.structure)
 
 
+def with_tasks(blackboard: Blackboard) -> bool:
+    return may_have_tasks(blackboard.run.workspace.structure)
+
+
 def with_costs_or_later(blackboard: Blackboard) -> bool:
     return with_costs(blackboard) or blackboard.tried > 0.05 * SECOND
 
 
 # Of two whose turn it is, the earlier goes first.
 SEARCHES = {
+    "hybrid.search.memetic._search:ScheduleEvolution": with_tasks,
     "hybrid.search.portfolio._restarts:Restarts": at_once,
     "hybrid.search.local._breakout:BreakoutSearch": at_once,
     "hybrid.search.local._ulsa:UlsaSearch": at_once,

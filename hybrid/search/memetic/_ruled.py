@@ -1,0 +1,95 @@
+"""An encoding for a structure, under whatever side rules the model has beside it."""
+
+import math
+from contextlib import suppress
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from hybrid._arrays import Longs
+from hybrid._errors import TooLargeError
+from hybrid.runtime._run import Candidate
+from hybrid.runtime._workspace import Workspace
+from hybrid.search._search import Setup
+from hybrid.search.memetic._encoding import Encoding, Improved
+from hybrid.search.memetic._individual import Individual
+from hybrid.search.memetic._side_rules import RuleParameters, RuleWeights
+from hybrid.structure._rest import Rest
+
+if TYPE_CHECKING:  # these take longer to import than a small colouring takes to solve
+    from hybrid.engine.invariants._side_rules import Judgement, SideRules
+    from hybrid.search.memetic._repair import Repair
+
+
+class RuledEncoding(Encoding):
+    def __init__(self, workspace: Workspace, setup: Setup, seed: int, rest: Rest) -> None:
+        super().__init__(workspace, setup, seed)
+        self._setup, self._seed, self._searched = setup, seed, rest.searched
+        self._rules: SideRules | None = None
+        if not rest.is_empty(workspace.model):
+            from hybrid.engine.invariants import _side_rules
+
+            landscape = workspace.shared(
+                rest, lambda: _side_rules.landscape_of_rest(workspace.structure, rest)
+            )
+            self._rules = _side_rules.SideRules(landscape, rest, seed)
+        # What a rule of weight 1, and a unit of the rules' cost, add to the search's own price.
+        self._rule_price = self._cost_price = 1.0
+        self._repair_work = 0
+
+    @property
+    def _search_work(self) -> int:
+        """That of the structure's own kernels."""
+        raise NotImplementedError
+
+    @property
+    def work(self) -> int:
+        rules = self._rules.work if self._rules else 0
+        return self.overhead + self._search_work + rules + self._repair_work
+
+    def _weigh(self, weights: RuleWeights) -> None:
+        if self._rules:
+            self._rules.weigh(self._rule_price * weights.of(self._rules.count), self._cost_price)
+
+    def _with_rules(
+        self,
+        genes: Longs,
+        score: tuple[int, int],
+        judged: "Judgement",
+        weights: RuleWeights,
+        below: float,
+    ) -> Improved:
+        """Add the rules to the structure's score, and repair a child that only they hold back."""
+        broken, cost = score
+        found = Candidate(judged.codes, cost + judged.cost, broken + len(judged.broken))
+        is_promising = found.broken and not broken and found.cost < below
+        if is_promising and (mended := self._mended(found, weights, below)):
+            found, genes = mended, self.genes_of(mended.codes)
+        child = Individual(genes, found.score)
+        child.broken_rules = judged.broken.tolist()
+        return Improved(child, found if not found.broken and found.cost < below else None)
+
+    @cached_property
+    def _repair(self) -> "Repair | None":
+        from hybrid.search.memetic._repair import Repair
+
+        with suppress(TooLargeError):  # then the weights alone must see to the rules
+            return Repair(self.workspace, self._setup, self._seed)
+        return None
+
+    def _mended(self, child: Candidate, weights: RuleWeights, below: float) -> Candidate | None:
+        assert self._rules
+        share = self._setup.parameters(RuleParameters).repair_share
+        if self._repair_work >= share * (self.work - self._repair_work) or not self._repair:
+            return None
+        network, rules = self.workspace.network, self._rules
+        if not (suspects := rules.penalties.suspects(math.ceil(self._repair.size / 2))):
+            return None
+        mended = self._repair.mended(
+            network.indices_of(child.codes),
+            suspects,
+            rules.per_constraint(weights.of(rules.count), len(network.constraints)),
+            below,
+            self.deadline,
+        )
+        self._repair_work = self._repair.tree.work
+        return mended

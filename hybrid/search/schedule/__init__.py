@@ -1,0 +1,1 @@
+"""Dispatching rules, local searches and evolution for schedules."""

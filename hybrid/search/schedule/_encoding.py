@@ -1,0 +1,166 @@
+"""Schedules under evolution. A child inherits an order of the tasks, and their modes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hybrid._arrays import Longs, Mask
+from hybrid.engine.schedule._rules import PlanRules
+from hybrid.runtime._run import Candidate
+from hybrid.runtime._workspace import Workspace
+from hybrid.search._search import Setup
+from hybrid.search.memetic._encoding import Improved
+from hybrid.search.memetic._individual import Individual
+from hybrid.search.memetic._narrowing import Narrowing
+from hybrid.search.memetic._ruled import RuledEncoding
+from hybrid.search.memetic._side_rules import RuleWeights
+from hybrid.search.schedule._dispatch import priority_rules
+from hybrid.search.schedule._genome import FREE, ScheduleGenome
+from hybrid.search.schedule._improvement import Improvement, ScheduleParameters
+from hybrid.structure._rest import variables_read
+from hybrid.structure.schedule._schedule import NEVER
+
+
+class ScheduleEncoding(RuledEncoding):
+    """Starts serve as keys: sorted by them, the tasks give both a list and the machines' orders."""
+
+    population = 12
+    survival = Narrowing
+    mutation = 0
+
+    def __init__(self, workspace: Workspace, setup: Setup, seed: int) -> None:
+        genome = ScheduleGenome.of(workspace)
+        assert genome
+        super().__init__(workspace, setup, seed, genome.schedule.rest)
+        self._genome, self._parameters = genome, setup.parameters(ScheduleParameters)
+        self._local = Improvement(genome, self._plan_rules(), self._parameters, seed)
+        self._length, self._job_of = genome.tables.usual_length, genome.tables.job_of
+        self._rule_price = self._length * self._local.delay_price
+        self._priorities = workspace.shared(priority_rules, lambda: priority_rules(genome))
+        self._founded = 0
+        self.crossovers = {"blend": self._blend, "window": self._window}
+        if self._job_of.max() > 1:
+            self.crossovers["jobs"] = self._jobs
+        self.population = self._parameters.population or (12 if self._local.paths else 50)
+
+    def _plan_rules(self) -> PlanRules | None:
+        genome, rest = self._genome, self._genome.schedule.rest
+        self._is_watched = np.zeros(genome.count, np.bool_)  # the rules read the task's start
+        if not self._rules:
+            return None
+        read = [*variables_read(rest.as_model(self.workspace.model))]
+        self._is_watched, watched = np.isin(genome.start_of, read), np.unique(genome.task_of[read])
+        return PlanRules(self._rules, genome, self.codes, watched[watched >= 0])
+
+    @property
+    def _search_work(self) -> int:
+        return self._local.work
+
+    @property
+    def steps(self) -> int:
+        return self._local.steps
+
+    def genes_of(self, codes: Sequence[int] | dict[int, int]) -> Longs:
+        """Without any values, a priority rule gives the order: at first as it is, later blurred."""
+        if len(codes) == len(self.sizes):
+            return super().genes_of(codes)
+        genome, rules = self._genome, self._priorities
+        keys = rules[self._founded % len(rules)]
+        blur = self._parameters.noise * (self._founded > 0) * self.rng.random() * (np.ptp(rules[-1]) + self._length)
+        by_job = self.rng.random(genome.count)[self._job_of]
+        keys = keys + (blur * (by_job + self.rng.random(genome.count) / 4)).astype(np.int64)
+        self._founded += 1
+        genes = super().genes_of(codes)
+        fresh = genome.in_order(keys, genome.split(genes)[3])
+        is_given = np.isin(genome.start_of, [*codes])
+        if is_given.any():  # the others go where the rule's own schedule has them
+            self._local.lists.load(fresh)
+            fresh[: genome.count] = self._local.lists.best_genes[: genome.count]
+        return self._mixed(is_given, genes, fresh)
+
+    def encode(self, indices: Longs) -> Longs:
+        genome, codes = self._genome, self.codes.at(indices)
+        starts, others = codes[genome.start_of], indices[self._rules.own_variables if self._rules else []]
+        holds = np.where(self._is_watched, starts, NEVER)
+        return np.concatenate([starts, genome.modes_in(codes), holds, others])
+
+    def decode(self, genes: Longs) -> Longs:
+        self._load_rules(genes)
+        codes = self._genome.assignment(genes, self._rules.judge().codes if self._rules else None)
+        return self.codes.nearest(np.array(codes, np.int64))
+
+    def _load_rules(self, genes: Longs) -> None:
+        if self._rules:
+            codes = self.codes.first.copy()
+            self._genome.fill_in(codes, genes)
+            self._rules.load(self.codes.nearest(codes)[self._searched], self._genome.split(genes)[3])
+
+    def improved(self, genes: Longs, effort: float, weights: RuleWeights, below: float) -> Improved:
+        self._weigh(weights)
+        self._load_rules(genes)
+        walk = self._local.improve(genes, effort, self.deadline)
+        genes, is_unfinished = walk.best_genes, self._local.is_unfinished
+        lateness, cost = walk.best_assessment["lateness"], walk.best_assessment["cost"]
+        if not self._rules:
+            is_best = not lateness and cost < below
+            best = Candidate(self._genome.assignment(genes), cost) if is_best else None
+            return Improved(Individual(genes, (lateness, cost)), best, is_unfinished)
+        self._load_rules(genes)
+        judged = self._rules.judge()
+        if not lateness and cost + judged.cost < below:
+            judged.codes[:] = self._genome.assignment(genes, judged.codes)
+        child, best, _ = self._with_rules(genes, (lateness, cost), judged, weights, below)
+        return Improved(child, best, is_unfinished)
+
+    def distances(self, individual: Individual, others: list[Individual]) -> Longs:
+        """How far the starts lie apart, in all. Another mode counts as the length of a task."""
+        n, genes = self._genome.count, individual.genes
+        rows = np.frombuffer(b"".join(others), np.int64).reshape(len(others), len(genes))
+        self.overhead += 3 * rows.size
+        self._rows = rows
+        away: Longs = np.abs(rows[:, :n] - genes[:n]).sum(axis=1)
+        if len(self._genome.tables.listed) > n:
+            away += self._length * np.count_nonzero(rows[:, n : 2 * n] != genes[n : 2 * n], axis=1)
+        return away
+
+    def mutate(self, individual: Individual) -> tuple[Individual]:
+        """Shifts some tasks in the order, and frees their modes."""
+        starts, modes, holds, _ = self._genome.split(individual.genes)
+        chosen = self.rng.integers(len(starts), size=1 + self.rng.integers(1 + len(starts) // 10))
+        starts[chosen] += self.rng.integers(-4 * self._length, 4 * self._length, len(chosen))
+        modes[chosen], holds[chosen] = FREE, NEVER
+        return (individual,)
+
+    def _mixed(self, is_first: Mask, first: Longs, second: Longs) -> Longs:
+        """Each task's genes from one parent or the other. The side rules' own are the first's."""
+        child, n = first.copy(), len(is_first)
+        np.copyto(child[: 3 * n].reshape(3, n), second[: 3 * n].reshape(3, n), where=~is_first)
+        return child
+
+    def _blend(self, first: Individual, second: Individual) -> Longs:
+        """Each job starts somewhere between its times in the parents, as in path relinking."""
+        n, a, b = self._genome.count, first.genes, second.genes
+        share = self.rng.uniform(0.2, 0.8, n)[self._job_of]
+        child = self._mixed(self.rng.random(n) < share, a, b)
+        child[:n] = b[:n] + ((a[:n] - b[:n]) * share).astype(np.int64)
+        return child
+
+    def _window(self, first: Individual, second: Individual) -> Longs:
+        """A window of time in the second parent's order, within the first's (Debels and Vanhoucke)."""
+        n, a, b = self._genome.count, first.genes, second.genes
+        own = self._parameters
+        self._local.lists.borrowing = own.borrowing
+        self._local.lists.borrow_from(self._rows if own.pool & 1 else np.stack([a, b] if own.pool < 2 else [b]))
+        if own.pool & 2:
+            return a
+        begin, end = sorted(a[self.rng.integers(n, size=2)].tolist())
+        is_early = a[:n] < begin
+        is_inside = ~is_early & (b[:n] < end)
+        child = self._mixed(~is_inside, a, b)
+        child[:n] += (1 + np.ptp(child[:n])) * (2 * ~is_early - is_inside)
+        return child
+
+    def _jobs(self, first: Individual, second: Individual) -> Longs:
+        """Some jobs as the first parent has them, and the others as the second (Bierwirth, 1995)."""
+        is_first = self.rng.random(self._genome.count) < self.rng.uniform(0.5, 0.9)
+        return self._mixed(is_first[self._job_of], first.genes, second.genes)

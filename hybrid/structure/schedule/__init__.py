@@ -1,0 +1,1 @@
+"""The recogniser of schedules. `_schedule.py` says what it finds, and `_recognition.py` how."""
