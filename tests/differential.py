@@ -14,6 +14,7 @@ from itertools import combinations, product
 
 from kinds import kind_case
 from oracles import COMPARISONS, Case, binary_case, false_on_zero_division, mixed_case
+from shops import shop_case
 from tasks import optional_case
 
 import hybrid
@@ -238,10 +239,11 @@ FAMILIES = {
     "knapsack": knapsack_case,
     "optional": optional_case,
     "colouring": colouring_case,
+    "shop": shop_case,
 }
-# A third of the models have tasks or boxes that may be empty.
+# Two models in five have tasks or boxes that may be empty.
 _ROUND = ["wide", "knapsack", "binary", "mixed", "soft", "linear", "structured", "colouring"]
-_ROUND += ["kinds"] * 2 + ["optional"] * 5
+_ROUND += ["kinds"] * 2 + ["optional"] * 5 + ["shop"] * 2
 METHODS = ["auto", "cpsat", "cpsat:recheck=false", "mac", "fc", "bnb"]
 _MAY_SAY = "too large for the compiled engine", "CP-SAT refuses the model"
 

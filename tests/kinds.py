@@ -5,9 +5,10 @@ each operand that the sample drew, in order.
 """
 
 import random
-from itertools import permutations, product
+from itertools import pairwise, permutations, product
 
 from oracles import COMPARISONS, Case, false_on_zero_division
+from shops import end_by_ticking
 
 import hybrid
 
@@ -155,6 +156,31 @@ def no_overlap(draw):
         return min(values[1::2]) >= 0 and len(busy) == len(set(busy))
 
     return hybrid.no_overlap(*zip(*tasks, strict=True)), meaning
+
+
+@sample
+def setups(draw):
+    tasks = _chunks(draw.operands(2 * draw.randint(2, 3)), 2)
+    setup = [draw.choices([0, 0, 1, 3], k=len(tasks)) for _ in tasks]
+
+    def meaning(*values):
+        order = sorted((*task, k) for k, task in enumerate(_chunks(values, 2)) if task[1])
+        waits = (at + n + setup[a][b] <= later for (at, n, a), (later, _, b) in pairwise(order))
+        return min(values[1::2]) >= 0 and all(waits)
+
+    return hybrid.no_overlap(*zip(*tasks, strict=True), setup=setup), meaning
+
+
+@sample
+def end_time(draw):
+    breaks = [(at, at + draw.randint(0, 2)) for at in draw.sample(range(-1, 6), draw.randint(0, 3))]
+
+    def value(start, duration):
+        if duration < 0:
+            raise ZeroDivisionError
+        return end_by_ticking(start, duration, breaks)
+
+    return _compared(draw, hybrid.end_time(*draw.operands(2), breaks) - 2, lambda *v: value(*v) - 2)
 
 
 @sample

@@ -5,7 +5,7 @@ from differential import FAMILIES, judge
 
 
 @pytest.mark.parametrize("method", ["auto", "cpsat:recheck=false", "mac", "fc"])
-@pytest.mark.parametrize("family", ["linear", "wide", "knapsack", "optional"])
+@pytest.mark.parametrize("family", ["linear", "wide", "knapsack", "optional", "shop"])
 def test_no_wrong_answer(family, method):
     verdicts = Counter(judge(FAMILIES[family](seed), method, seed, 0.5) for seed in range(80))
     assert not verdicts["wrong"]

@@ -67,6 +67,8 @@ def may_have_tasks(structure: Structure) -> bool:
 
 
 def _is_like_resource(condition: Term) -> bool:
+    if isinstance(condition, tuple) and condition[0] == "and":
+        return any(map(_is_like_resource, condition[1:]))
     pending, orderings = [condition], 0
     for term in pending:
         match term:
@@ -76,7 +78,7 @@ def _is_like_resource(condition: Term) -> bool:
                 pending += operands
             case ("lt" | "le" | "gt" | "ge", tuple(), tuple()):
                 orderings += 1
-    return orderings == 2 and any(isinstance(x, tuple) and x[0] in ("or", "not") for x in pending)
+    return orderings == 2
 
 
 def _starts(condition: Term) -> Iterator[int]:

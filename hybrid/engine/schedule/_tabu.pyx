@@ -222,7 +222,7 @@ cdef class PathTabu(Walk):
         cdef int x = self.path[i], y, beyond, pace = 2 * way - 1, j = i
         cdef int previous = self.graph.sides[way, x].neighbour
         cdef int64_t time = behind[previous], longest = NEVER, own, estimate
-        cdef int64_t least_behind, most_ahead
+        cdef int64_t least_behind, most_ahead, saved = self.setups_saved(x)
         cdef bint is_banned = self.task_bans[x] > self.steps
         self.bounds_of_job(1 - way, x, &most_ahead, &least_behind)
         while j != end:
@@ -239,7 +239,7 @@ cdef class PathTabu(Walk):
             time = max(self.alone[way, j], time + self.gap(way, previous, y))
             longest, previous = max(longest, time + self.alone[1 - way, j]), y
             is_banned |= (self.ban_on(x, y) if way else self.ban_on(y, x))[0] > self.steps
-            if longest > self.least or (is_banned and not self.aspires(longest)):
+            if longest - saved > self.least or (is_banned and not self.aspires(longest)):
                 break
             if j == end or stops_anywhere:
                 beyond = self.graph.sides[1 - way, y].neighbour
@@ -247,8 +247,30 @@ cdef class PathTabu(Walk):
                 estimate = max(self.alone[1 - way, i], self.gap(way, x, beyond) + ahead[beyond])
                 estimate = max(longest, own + estimate)
                 if not is_banned or self.aspires(estimate):
+                    if self.shop.machines[seats[x].machine].has_setups:
+                        estimate += self.setups_added(
+                            beyond if way else y, &seats[x], y if way else beyond) - saved
                     self.offer(Relocation(x, self.plan.mode[x], seats[y].place), estimate)
         self.own_work += 12 + 7 * abs(j - i)
+
+    cdef inline int64_t setups_added(self, int a, const Seat* seat, int b) noexcept nogil:
+        # The weighted rise in a machine's set-up times, if a task comes between a and b.
+        cdef const Seat* seats = &self.graph.seats[0]
+        cdef int64_t added = 0
+        if a < self.shop.count:
+            added += self.shop.setups[seats[a].row + seat.column]
+        if b < self.shop.count:
+            added += self.shop.setups[seat.row + seats[b].column]
+        if max(a, b) < self.shop.count:
+            added -= self.shop.setups[seats[a].row + seats[b].column]
+        return <int64_t>(self.load_weight * added)
+
+    cdef inline int64_t setups_saved(self, int x) noexcept nogil:
+        cdef const Seat* seat = &self.graph.seats[x]
+        if seat.machine < 0 or not self.shop.machines[seat.machine].has_setups:
+            return 0
+        return self.setups_added(self.graph.sides[FORWARD, x].neighbour, seat,
+                                 self.graph.sides[BACKWARD, x].neighbour)
 
     cdef inline int64_t gap(self, int way, int a, int b) noexcept nogil:
         if max(a, b) == self.shop.count:
@@ -300,7 +322,7 @@ cdef class PathTabu(Walk):
         cdef const Seat* seats = &self.graph.seats[0]
         cdef bint is_banned = self.mode_bans[m] > self.steps or self.task_bans[x] > self.steps
         cdef int64_t extra = <int64_t>(self.load_weight * (
-            self.shop.modes[m].span - self.shop.modes[self.plan.mode[x]].span))
+            self.shop.modes[m].span - self.shop.modes[self.plan.mode[x]].span)) - self.setups_saved(x)
         if head + tail + extra > self.least or (is_banned and not self.aspires(head + tail)):
             return
         if seat.machine < 0 or seat.machine == seats[x].machine:
@@ -335,6 +357,9 @@ cdef class PathTabu(Walk):
                     continue
                 rest = max(tail, gap_between(self.graph, &seat, &seats[y]) + self.graph.tails[y])
             if not is_banned or self.aspires(start + rest):
+                if self.shop.machines[seat.machine].has_setups:
+                    start += self.setups_added(queue[place - 2] if place > 1 else self.shop.count, &seat,
+                                               queue[place - 1] if place <= count else self.shop.count)
                 self.offer(Relocation(x, m, place - 1), start + rest + extra)
             if rest == tail and not self.shop.machines[seat.machine].has_setups:
                 break

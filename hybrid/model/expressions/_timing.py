@@ -107,7 +107,7 @@ class Timing:
         if head == "neg":
             return term, Measure(timed[0].sort, -timed[0].moments)
         if head == "mul" and timed != [_DURATION]:
-            raise HybridError("only a timedelta can be multiplied, and only by a number")
+            self._refuse()
         if head == "add" and any(item != 0 and not measure.sort for item, measure in counted):
             self._refuse()  # but sum() starts from 0
         sorts = self._one_sort({measure.sort for measure in timed} - {DURATION})

@@ -50,7 +50,7 @@ class CostFunctionEncoding(TabuEncoding):
     def improved(self, genes: Longs, effort: float, weights: RuleWeights, below: float) -> Improved:
         own, bound = self._parameters, self._functions.bound
         self._tabu.tenure = 5 + round(self.rng.choice(own.tenures) * min(1000, len(genes)))
-        child, best = self._walk(genes, own.steps * len(genes) * effort, weights, below)
+        child, best, _ = self._walk(genes, own.steps * len(genes) * effort, weights, below)
         if best and bound and not bound.relation.holds([best.codes[x.index] for x in bound.scope]):
             best = None
         return Improved(child, best)

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 class ScheduleParameters:
     """Lengths are for a time limit of 30 s, and grow with its square root."""
 
-    patience: int = 8000  # steps of tabu search without a gain
+    patience: int = 30000  # steps of tabu search without a gain
     tenure: int = 3  # steps for which a move may not be undone; long queues add to it
     tenure_spread: int = 6
     mode_tenure: int = 0
@@ -43,6 +43,8 @@ class ScheduleParameters:
     noise: float = .2
     borrowing: float = 0
     pool: int = 0
+    no_tabu: int = 0
+    pre: float = 0
 
 
 class Improvement:
@@ -62,7 +64,7 @@ class Improvement:
         self.paths = self.tabu = None
         if _has_machines_only(schedule):
             self.paths = PathAnnealing(shop, *common)
-            if is_makespan and not tables.has_calendars:
+            if is_makespan and not tables.has_calendars and not own.no_tabu:
                 self.tabu = PathTabu(shop, *_deliveries(genome), *common)
                 queue = genome.count // max(1, tables.machine_count)
                 self.tabu.tenure = own.tenure + queue // max(1, tables.machine_count)
@@ -91,14 +93,16 @@ class Improvement:
             steps = own.extra_list_steps * count
             genes = self._anneal(self.lists, genes, steps, own.list_acceptance).best_genes
         elif (self._genome.split(genes)[1] == FREE).any():
-            self.lists.load(genes)
-            genes = self.lists.best_genes
+            genes = self._anneal(self.lists, genes, own.pre * count, own.list_acceptance).best_genes
         if not self.tabu:
             return self._anneal(self.paths, genes, own.path_steps * count, own.path_acceptance)
         if self._has_rules:
             steps = own.path_steps * count / 4
             genes = self._anneal(self.paths, genes, steps, own.path_acceptance).best_genes
         self.tabu.load(genes)
+        if own.load_weight < 0:
+            import random
+            self.tabu.load_weight = -own.load_weight * random.random() ** 2
         before = self.tabu.best_price
         self.tabu.begin(round(own.patience * effort), round(own.most_work))
         self._finish(self.tabu)
