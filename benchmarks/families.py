@@ -110,3 +110,47 @@ def roster(people: int, days: int, seed: int = 0) -> hybrid.Problem:
     wishes = np.array(["off", "early", "late"], object)[rng.integers(3, size=shift.shape)]
     p.add(shift == wishes, cost=rng.integers(1, 10, shift.shape))
     return p
+
+
+def flexible_shop(jobs: int, machines: int, seed: int = 0) -> hybrid.Problem:
+    """Each of a job's eight tasks has three machines to choose from."""
+    rng, p = np.random.default_rng(seed), hybrid.Problem()
+    start, choice = (
+        p.array("start", (jobs, 8), range(800 * jobs)),
+        p.array("on", (jobs, 8), range(3)),
+    )
+    options = rng.random((jobs, 8, machines)).argsort()[..., :3]
+    lengths = rng.integers(10, 100, options.shape) * (choice[..., None] == np.arange(3))
+    end = start + lengths.sum(axis=2)
+    p.add(end[:, :-1] <= start[:, 1:])
+    for m in range(machines):
+        p.add(hybrid.no_overlap(start[(options == m).any(axis=2)], lengths[options == m]))
+    p.minimize(end[:, -1].max())
+    return p
+
+
+def factory(orders: int, seed: int = 0) -> hybrid.Problem:
+    """Four stages of two machines, with set-up times, shifts, five operators and due dates."""
+    rng, p, days = np.random.default_rng(seed), hybrid.Problem(), 4 + orders // 10
+    product, minutes = rng.integers(4, size=orders), rng.integers(20, 110, (orders, 4, 2))
+    setup = (rng.integers(10, 45, (4, 4)) * (1 - np.eye(4, dtype=int)))[np.ix_(product, product)]
+    due = rng.integers(1, days - 3, orders) * 1440 - 480
+    closed = [(0, 360), (720, 750), (1320, 1440)]
+    breaks = [(1440 * day + a, 1440 * day + b) for day in range(days) for a, b in closed]
+    start = p.array("start", (orders, 4), range(1440 * days))
+    on = p.array("on", (orders, 4), range(2))
+    end = hybrid.end_time(start, hybrid.where(on == 0, minutes[..., 0], minutes[..., 1]), breaks)
+    p.add(end[:, :-1] <= start[:, 1:])
+    for stage, machine in np.ndindex(4, 2):
+        held = ((end - start) * (on == machine))[:, stage]
+        p.add(hybrid.no_overlap(start[:, stage], held, setup=setup))
+    p.add(hybrid.cumulative(start, end - start, 1, 5))
+    p.minimize(rng.integers(1, 5, orders) @ np.maximum(end[:, -1] - due, 0))
+    return p
+
+
+def least_tardiness(jobs: int, machines: int, seed: int = 0) -> hybrid.Problem:
+    p = least_makespan(jobs, machines, seed)
+    last_starts = hybrid.array(p.variables[machines - 1 :: machines])
+    p.minimize((1 + np.arange(jobs) % 4) @ np.maximum(last_starts - 50 * machines, 0))
+    return p

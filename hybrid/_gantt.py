@@ -77,7 +77,9 @@ def gantt(
     heights = [min(38, 0.4 * len(events))] * bool(events)
     heights += [min(30, 0.3 * len(machines) + 0.2)] * bool(machines) + [0.9] * len(loads)
     figure = Figure(figsize=(9, 1.2 + sum(heights)), layout="constrained")
-    panels = [*figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False).flat]
+    panels = [
+        *figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False).flat
+    ]
     panels[-1].set(xlabel="time")
     if events:
         _draw_events(panels.pop(0), events, codes)
@@ -129,7 +131,9 @@ def _stated_rows(constraint: Constraint, codes: Any) -> list[_Row]:
             rows.append(_Row(constraint.name, bars, evaluate(operands[0], codes) / scale))
         elif kind.dimensions == 1:
             bars, _ = _bars([(*side, None) for [side] in kind.boxes(operands)], codes)
-            kinds = {part[0] for part in _terms.parts(("add", *operands)) if isinstance(part, tuple)}
+            kinds = {
+                part[0] for part in _terms.parts(("add", *operands)) if isinstance(part, tuple)
+            }
             calendars = [{*each.breaks} for each in kinds if isinstance(each, EndTime)]
             rows.append(_Row(constraint.name, bars, breaks=set.intersection(*calendars or [set()])))
     return rows
@@ -181,12 +185,17 @@ def _rows_of_other_tasks(model: Model, machines: list[_Row], loads: list[_Row]) 
 
 def _job_names(model: Model, schedule: Schedule | None, rows: list[_Row]) -> dict[int, str]:
     """For each start, a name that it shares with those that precedences link it to."""
-    variables, starts = model.variables, sorted({bar.start for row in rows for bar in row.bars} - {-1})
-    jobs = dict(zip([x.start for x in schedule.tasks], schedule.jobs, strict=True)) if schedule else {}
+    variables, starts = (
+        model.variables,
+        sorted({bar.start for row in rows for bar in row.bars} - {-1}),
+    )
+    jobs = (
+        dict(zip([x.start for x in schedule.tasks], schedule.jobs, strict=True)) if schedule else {}
+    )
     members: dict[int, list[int]] = {}
     for x in starts:
         members.setdefault(jobs.get(x, ~x), []).append(x)
-    names = {}
+    names: dict[int, str] = {}
     for number, job in enumerate(members.values()):
         stems = {re.sub(r"(?<=\])\[[^[]*\]$", "", variables[x].name) for x in job}
         names |= dict.fromkeys(job, stems.pop() if len(stems) == 1 else f"job {number}")
@@ -210,12 +219,16 @@ def _name_rows(axes: Axes, names: list[str]) -> None:
 
 def _draw_machines(axes: Axes, rows: list[_Row], jobs: dict[int, str]) -> None:
     palette = colormaps["tab20"]([*range(0, 14, 2), 16, 18, *range(1, 14, 2), 17, 19])  # no greys
-    colours = {name: palette[k % len(palette)] for k, name in enumerate(dict.fromkeys(jobs.values()))}
+    colours = {
+        name: palette[k % len(palette)] for k, name in enumerate(dict.fromkeys(jobs.values()))
+    }
     times = [time for row in rows for bar in row.bars if bar.start >= 0 for time in bar[:2]] or [0]
     first, last = min(times), max(times)
 
     def draw(place: int, periods: Any, height: float, **style: Any) -> None:
-        near = [(begin, end - begin) for begin, end, *_ in periods if begin <= last and end >= first]
+        near = [
+            (begin, end - begin) for begin, end, *_ in periods if begin <= last and end >= first
+        ]
         axes.broken_barh(near, (place - height / 2, height), **style)
 
     for place, row in enumerate(rows):

@@ -114,7 +114,9 @@ class _Shop(random.Random):
 
         def end(v):
             start = v.at[f"s{t}"]
-            return v.end_time(start, duration(v), self.breaks) if self.breaks else start + duration(v)
+            return (
+                v.end_time(start, duration(v), self.breaks) if self.breaks else start + duration(v)
+            )
 
         is_named = self.random() < 0.25
         self.ends.append(self.named(f"e{t}", range(self.horizon + 3), end) if is_named else end)
@@ -133,7 +135,8 @@ class _Shop(random.Random):
         if way < 0.8:
             return lambda v, k: machine(v) == k
         flags = [
-            self.named(f"on{t}_{k}", range(2), lambda v, k=k: machine(v) == k) for k in self.machines
+            self.named(f"on{t}_{k}", range(2), lambda v, k=k: machine(v) == k)
+            for k in self.machines
         ]
         self.rule(lambda v: sum(flag(v) for flag in flags) == 1)
         return lambda v, k: flags[k](v)
@@ -149,7 +152,9 @@ class _Shop(random.Random):
     def add_machine(self, k, has_setups, in_pairs):
         closed = self.periods()[:1] * (self.random() < 0.2)
         size = len(self.tasks) + len(closed)
-        setup = [self.choices([0, 0, 1, 1, 2, 4], k=size) for _ in range(size)] if has_setups else None
+        setup = (
+            [self.choices([0, 0, 1, 1, 2, 4], k=size) for _ in range(size)] if has_setups else None
+        )
         for a, b in combinations(self.tasks, 2) if in_pairs else ():
             self.rule(lambda v, a=a, b=b: self._apart(v, a, b, k, setup))
         if not in_pairs or self.random() < 0.3:

@@ -50,6 +50,11 @@ class Kind:
     takes_decimals: ClassVar[bool] = False  # it means the same if they are all multiplied up
 
     @property
+    def hidden_size(self) -> int:
+        """About how many places its data adds to a decomposition."""
+        return 0
+
+    @property
     def first_amount(self) -> int | None:
         """The place from which its operands must be numbers, if it takes symbols before that."""
         return None

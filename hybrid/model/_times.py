@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 DURATION = "timedelta"
-_EPOCH = datetime.datetime(1970, 1, 1)  # noqa: DTZ001
+_EPOCH = datetime.datetime(1970, 1, 1)
 _TYPES = datetime.timedelta, datetime.date, datetime.time, np.timedelta64, np.datetime64
 
 
@@ -21,7 +21,7 @@ def is_time(value: Any) -> bool:
 
 def as_time(value: Any) -> Time | None:
     """None for any other value, and for a time that has no fixed place, such as NaT or a month."""
-    if not isinstance(value, _TYPES) or value != value:  # noqa: PLR0124 - only NaT differs
+    if not isinstance(value, _TYPES) or value != value:
         return None
     if isinstance(value, np.timedelta64 | np.datetime64):
         return _of_numpy(value)

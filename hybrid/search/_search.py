@@ -104,6 +104,7 @@ class Search:
     part: ClassVar[str]  # the factor among `auto`'s `shares` that applies to it
     shares: ClassVar[ByProfile]
     is_complete: ClassVar[bool] = False  # it would end with a proof, given the time
+    is_specialist: ClassVar[bool] = False  # where it fits, it is worth more than CP-SAT's core
     takes_advice: ClassVar[bool] = False
     most_at_once: ClassVar[float] = math.inf  # of its tasks
     pieces: ClassVar[type[Pieces]] = Pieces

@@ -1,5 +1,7 @@
 """Questions about a model as a whole, by which `auto` chooses its searches."""
 
+from functools import cache
+
 import numpy as np
 
 from hybrid._arrays import distinct
@@ -25,6 +27,20 @@ def optimises(structure: Structure) -> bool:
 def places(structure: Structure) -> int:
     """The sum of the scopes' lengths, which is what the time to set a search up grows with."""
     return sum(len(c.scope) for c in structure.deadline.paced(structure.model.constraints))
+
+
+@recogniser
+def decomposed_places(structure: Structure) -> int:
+    """The same, with what calendars and set-up times add once they are decomposed."""
+
+    @cache
+    def hidden(formula: Formula) -> int:
+        kinds = (part for part in parts(formula.term) if isinstance(part, tuple) and kind_of(part))
+        return sum(each[0].hidden_size for each in kinds)
+
+    relations = (c.relation for c in structure.deadline.paced(structure.model.constraints))
+    formulas = (each for each in relations if isinstance(each, Formula) and each.has_kinds)
+    return places(structure) + sum(map(hidden, formulas))
 
 
 @recogniser

@@ -57,11 +57,11 @@ def tasks_of(structure: Structure) -> Tasks:
 
 @recogniser
 def may_have_tasks(structure: Structure) -> bool:
-    """Whether some hard constraint is a resource, or lets either of two times wait for the other."""
+    """Whether a hard constraint is a resource, or looks as if it keeps two tasks apart."""
     if tasks_of(structure).is_start.any():
         return True
     constraints = structure.deadline.paced(structure.model.constraints)
-    relations = {c.relation for c in constraints if c.cost is None and 1 < len(c.scope)}
+    relations = {c.relation for c in constraints if c.cost is None and len(c.scope) > 1}
     terms = (each.term for each in relations if isinstance(each, Formula))
     return any(map(_is_like_resource, structure.deadline.paced(terms)))
 

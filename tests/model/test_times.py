@@ -58,7 +58,9 @@ def test_times_of_day_in_constraints_and_tables():
     talk, room = p.array("talk", 2, [time(9), time(9, 30), time(10, 15)]), p.var("room", "AB")
     p.add([hybrid.increasing(talk), hybrid.no_overlap(talk, [timedelta(minutes=40)] * 2)])
     p.add(talk[0] >= hybrid.element({"A": time(9, 10), "B": time(11)}, room))
-    assert list(hybrid.solutions(p)) == [{"talk[0]": time(9, 30), "talk[1]": time(10, 15), "room": "A"}]
+    assert list(hybrid.solutions(p)) == [
+        {"talk[0]": time(9, 30), "talk[1]": time(10, 15), "room": "A"}
+    ]
 
 
 def test_a_difference_is_the_time_that_passes():

@@ -171,4 +171,4 @@ def test_the_workers_optimise(client, tuned):
         "OPTIMAL",
         hybrid.solve(problem, "cpsat").objective,
     )
-    assert result.found_by in ("cbls", "bnb", "lns")
+    assert result.found_by in ("cbls", "bnb", "lns", "dispatch", "schedule")

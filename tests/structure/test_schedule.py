@@ -98,7 +98,9 @@ def described(problem):
         sorted(each.end.offset - each.begin for mode in task.modes for each in mode.demands)
         for task in schedule.tasks
     ]
-    used = {each.resource for task in schedule.tasks for mode in task.modes for each in mode.demands}
+    used = {
+        each.resource for task in schedule.tasks for mode in task.modes for each in mode.demands
+    }
     capacities = [schedule.resources[k].capacity for k in used]
     return sorted(lengths), capacities, len(schedule.arcs), schedule.rest.is_empty(model)
 

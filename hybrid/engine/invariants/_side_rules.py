@@ -49,6 +49,10 @@ class SideRules:
     def work(self) -> int:
         return self._state.work + self._decoder.work
 
+    def own_indices(self, codes: Longs) -> Longs:
+        """From a code for every variable to the indices that `load` takes for their own."""
+        return self._landscape.codes.nearest(codes)[self.own_variables]
+
     def weigh(self, weights: Weights, cost_weight: float) -> None:
         """From the next `load` on, breaking a rule by the least that it can be costs its weight."""
         self._state.array["weight"][self._rules] = weights / self._steps[:-1]

@@ -7,7 +7,7 @@ from hybrid.engine._bits cimport random_below, random_fraction
 from hybrid.engine.schedule._plan cimport Assessment, Plan
 from hybrid.engine.schedule._rules cimport Blame
 from hybrid.engine.schedule._shop cimport NEVER, PenaltyRow, TaskRow
-from hybrid.engine.schedule._walk cimport Walk
+from hybrid.engine.schedule._walk cimport ROUNDING, Walk
 
 cdef double PACE = 0.01  # by about which share an accepted rise lowers the scale
 
@@ -49,9 +49,9 @@ cdef class PlanAnnealing(Walk):
         price = self.price_of(assessment)
         if self.rules is not None and price <= self.threshold:
             price += self.rules.price(self.plan)
-        if price > before + 1e-6 and self.scale:
+        if price > before + ROUNDING and self.scale:
             self.scale *= 1 + PACE * (self.acceptance - (price <= self.threshold))
-        elif price > before + 1e-6:
+        elif price > before + ROUNDING:
             self.scale = (price - before) / 10
         if price > self.threshold:
             self.retract()

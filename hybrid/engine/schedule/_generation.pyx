@@ -4,7 +4,7 @@ cimport cython
 from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from hybrid.engine.schedule._plan cimport Plan
+from hybrid.engine.schedule._plan cimport Plan, moment
 from hybrid.engine.schedule._shop cimport (
     ArcRow, LoadRow, ModeRow, Shop, UseRow, allowed_from, lag_of, paused_end,
 )
@@ -19,25 +19,27 @@ cdef int64_t NOT_YET = INT64_MAX  # the ready time of a task that waits for one 
 cdef class Generation:
     def __init__(self, Shop shop not None):
         tables = shop.tables
-        self.shop, self.banks, self.margin, self.buffers = shop, len(tables.banks), tables.margin, []
+        self.shop, self.buffers = shop, []
+        self.banks, self.margin = len(tables.banks), tables.margin
         booking = [(name, np.int64) for name in ("begin", "end", "row", "column")]
         self.bookings = np.zeros(tables.slot_count + 1, booking)
         self.booked = np.zeros(shop.machine_count + 1, np.int32)
-        self.waiting, self.is_placed = np.zeros(2 * shop.count, np.int32), np.zeros(shop.count, "u1")
+        self.waiting = np.zeros(2 * shop.count, np.int32)
+        self.is_placed = np.zeros(shop.count, np.uint8)
         self.lines = <Timeline*>new_buffer(self.buffers, 2 * self.banks * sizeof(Timeline))
         cdef Timeline* line
         for k in range(2 * self.banks):
-            line, (capacity, guards, size) = &self.lines[k], tables.banks[k % self.banks]
-            line.full, line.guards = capacity | guards, guards
+            line, bank = &self.lines[k], tables.banks[k % self.banks]
+            line.full, line.guards = bank.capacities | bank.guards, bank.guards
             if tables.time_slots:
                 if k < self.banks:
                     line.slots = <uint64_t*>new_buffer(self.buffers, 8 * tables.time_slots)
                     line.used = tables.time_slots
                 continue
-            line.segments = <Segment*>new_buffer(self.buffers, size * sizeof(Segment))
+            line.segments = <Segment*>new_buffer(self.buffers, bank.segments * sizeof(Segment))
             line.segments[0], line.count = Segment(-INT64_MAX, line.full), 2
             line.segments[1] = Segment(INT64_MAX, line.full)
-            for begin, end, amount in tables.taken[k % self.banks]:
+            for begin, end, amount in bank.taken:
                 take(line, amount, begin, end)
 
     cdef void generate(self, Plan plan, const int32_t* tasks, uint8_t* is_free,
@@ -115,7 +117,7 @@ cdef class Generation:
         cdef int i, are_placed = True
         for i in range(self.shop.tasks[x].first_in, self.shop.tasks[x].end_in):
             arc = &self.shop.arcs[i]
-            since = plan.finish[arc.before] if arc.is_paused else plan.start[arc.before]
+            since = moment(plan, arc.before, arc.is_paused)
             time = max(time, since + lag_of(self.shop, arc, plan.mode[arc.before], m))
             are_placed &= self.is_placed[arc.before]
         return time if are_placed else NOT_YET
@@ -158,7 +160,7 @@ cdef class Generation:
         cdef const Booking* row = &self.bookings[self.shop.machines[use.machine].first_slot]
         cdef const int64_t* setups = &self.shop.setups[0]
         cdef int count = self.booked[use.machine], i = count
-        cdef int64_t asked = time
+        cdef int64_t asked = time, reach = self.shop.machines[use.machine].reach
         while i and row[i - 1].end > time:
             i -= 1
         self.work += 8 + 3 * (count - i)
@@ -168,7 +170,7 @@ cdef class Generation:
             if use.is_paused and time > asked:
                 return time
             if i == count or time + length + setups[use.row + row[i].column] <= row[i].begin:
-                if not self.shop.machines[use.machine].reach or self.suits_all(use, i, &time, length):
+                if not reach or self.suits_all(use, i, &time, length):
                     return time
             # A set-up time that has pushed it on does not count once it is in a later gap.
             time, i = asked, i + 1
@@ -201,7 +203,8 @@ cdef class Generation:
         plan.finish[x], plan.start[x], self.is_placed[x] = finish, start, True
         for k in range(mode.first_use, mode.end_use):
             use = &self.shop.uses[k]
-            row, i = &self.bookings[self.shop.machines[use.machine].first_slot], self.booked[use.machine]
+            row = &self.bookings[self.shop.machines[use.machine].first_slot]
+            i = self.booked[use.machine]
             self.booked[use.machine] += 1
             while i and row[i - 1].begin > start + use.begin:
                 row[i] = row[i - 1]

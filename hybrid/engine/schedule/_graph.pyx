@@ -8,7 +8,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memset
 
-from hybrid.engine.schedule._plan cimport Plan
+from hybrid.engine.schedule._plan cimport Plan, moment
 from hybrid.engine.schedule._shop cimport (
     NEVER, ArcRow, ModeRow, Shop, TaskRow, allowed_from, lag_of, paused_end,
 )
@@ -47,15 +47,16 @@ cdef class MachineOrders:
 
     cdef void arrange(self, const int32_t[::1] tasks) noexcept nogil:
         # As in serial generation, a task brings its predecessors forward.
-        cdef int i, x, arc, depth = 0, count = 0, n = self.shop.count
+        cdef int i, x, arc, end, depth = 0, count = 0, n = self.shop.count
         memset(&self.lengths[0], 0, 4 * self.shop.machine_count)
         for i in range(n):
             x = tasks[i]
             arc = self.shop.tasks[x].first_in
             while not self.is_marked[x]:
-                while arc < self.shop.tasks[x].end_in and self.is_marked[self.shop.arcs[arc].before]:
+                end = self.shop.tasks[x].end_in
+                while arc < end and self.is_marked[self.shop.arcs[arc].before]:
                     arc += 1
-                if arc < self.shop.tasks[x].end_in:
+                if arc < end:
                     self.scratch[depth], self.scratch[depth + 1] = x, arc
                     x, depth = self.shop.arcs[arc].before, depth + 2
                     arc = self.shop.tasks[x].first_in
@@ -73,16 +74,18 @@ cdef class MachineOrders:
 
     cdef void set_mode(self, int x, int m) noexcept nogil:
         cdef const TaskRow* task = &self.shop.tasks[x]
-        cdef const ArcRow* arc
-        cdef int i, k, entering = task.end_in - task.first_in
+        cdef int i
         self.plan.mode[x], self.seats[x] = m, seat_in(self.shop, m)
         self.sides[FORWARD, x].base = max(self.shop.modes[m].release, self.plan.hold[x])
-        for i in range(entering + task.end_out - task.first_out):
-            k = task.first_in + i if i < entering else self.shop.leaving[task.first_out + i - entering]
-            arc = &self.shop.arcs[k]
-            self.lags[k] = lag_of(self.shop, arc, self.plan.mode[arc.before],
-                                  self.plan.mode[arc.after])
-            self.sides[FORWARD, arc.after].lag = self.sides[BACKWARD, arc.before].lag = self.lags[k]
+        for i in range(task.first_in, task.end_in):
+            self.set_lag(i)
+        for i in range(task.first_out, task.end_out):
+            self.set_lag(self.shop.leaving[i])
+
+    cdef inline void set_lag(self, int k) noexcept nogil:
+        cdef const ArcRow* arc = &self.shop.arcs[k]
+        self.lags[k] = lag_of(self.shop, arc, self.plan.mode[arc.before], self.plan.mode[arc.after])
+        self.sides[FORWARD, arc.after].lag = self.sides[BACKWARD, arc.before].lag = self.lags[k]
 
     cdef inline void link(self, int a, int b) noexcept nogil:
         cdef int n = self.shop.count
@@ -182,8 +185,7 @@ cdef class MachineOrders:
         if way == FORWARD:
             for i in range(task.first_in, task.end_in):
                 arc = &self.shop.arcs[i]
-                time = max(time, self.lags[i] + (
-                    self.plan.finish[arc.before] if arc.is_paused else self.plan.start[arc.before]))
+                time = max(time, self.lags[i] + moment(self.plan, arc.before, arc.is_paused))
             self.work += 4 + 2 * (task.end_in - task.first_in)
             return time
         for i in range(task.first_out, task.end_out):
@@ -200,7 +202,7 @@ cdef class MachineOrders:
             for i in range(self.low, n):
                 x = self.order[i]
                 y, mode = self.sides[FORWARD, x].neighbour, &self.shop.modes[self.plan.mode[x]]
-                time = self.plan.finish[y] if self.seats[y].is_paused else self.plan.start[y]
+                time = moment(self.plan, y, self.seats[y].is_paused)
                 time = max(by_job(self, FORWARD, x), time + self.sides[FORWARD, x].gap)
                 self.plan.start[x] = time = allowed_from(self.shop, x, mode, time)
                 self.plan.finish[x] = paused_end(self.shop, mode, time)
@@ -222,12 +224,12 @@ cdef class MachineOrders:
         if side.job < 0:
             for i in range(self.shop.tasks[x].first_in, self.shop.tasks[x].end_in):
                 arc = &self.shop.arcs[i]
-                time = self.plan.finish[arc.before] if arc.is_paused else self.plan.start[arc.before]
+                time = moment(self.plan, arc.before, arc.is_paused)
                 if time + self.lags[i] > latest:
                     found, latest = arc.before, time + self.lags[i]
         elif self.plan.start[side.job] + side.lag > latest:
             found, latest = side.job, self.plan.start[side.job] + side.lag
-        time = self.plan.finish[y] if self.seats[y].is_paused else self.plan.start[y]
+        time = moment(self.plan, y, self.seats[y].is_paused)
         self.work += 8
         return y if time + side.gap + prefers_machine > latest else found
 

@@ -26,8 +26,7 @@ cdef class ListAnnealing(PlanAnnealing):
     cdef int64_t[::1] keys  # the same along the list, with ties broken
     cdef int64_t earliest
     cdef const int64_t[:, ::1] donors
-    cdef public double borrowing
-    cdef public double justifying, job_moves  # the chances of these
+    cdef double job_moves, borrowing, justifying
 
     def __init__(self, Shop shop, Shop mirror, rules, lateness_price, seed):
         super().__init__(shop, rules, lateness_price, seed)
@@ -37,26 +36,18 @@ cdef class ListAnnealing(PlanAnnealing):
             self.mirrored.mode = self.plan.mode
         self.tasks, self.kept_tasks = np.zeros((2, shop.count), np.int32)
         self.time, self.keys = np.zeros((2, shop.count), np.int64)
+        self.donors = np.zeros((0, 0), np.int64)
         self.earliest = shop.tables.modes["release"][:len(shop.modes) - 1].min()
 
-    def borrow_from(self, const int64_t[:, ::1] donors):
-        self.donors = donors
+    def choose_moves(self, double jobs, double borrowing, double justifying):
+        """The chances that a move takes whole jobs, borrows, and ends with a backward pass."""
+        self.job_moves, self.borrowing, self.justifying = jobs, borrowing, justifying
 
-    cdef inline void borrow(self) noexcept nogil:
-        cdef int x, n = self.shop.count
-        cdef const int64_t* donor = &self.donors[random_below(&self.random, self.donors.shape[0]), 0]
-        cdef int64_t begin = self.time[random_below(&self.random, n)]
-        cdef int64_t end = self.time[random_below(&self.random, n)]
-        cdef int64_t far = self.time[self.tasks[n - 1]] - self.earliest + 1
-        begin, end = min(begin, end), max(begin, end)
-        for x in range(n):
-            if self.time[x] >= begin:
-                if donor[x] < end:
-                    self.time[x] = donor[x] + far
-                else:
-                    self.time[x] += 2 * far
-        for x in range(random_below(&self.random, 3)):
-            self.move(random_below(&self.random, n), self.shift())
+    def borrow_from(self, const int64_t[:, ::1] donors not None):
+        """Moves may take parts of these plans, each a row of genes that a search has given."""
+        if donors.shape[1] < 3 * self.shop.count:
+            raise ValueError("there are too few genes")
+        self.donors = donors
 
     cdef void arrange(self, const int32_t[::1] order) noexcept nogil:
         memcpy(&self.tasks[0], &order[0], 4 * self.shop.count)
@@ -68,7 +59,7 @@ cdef class ListAnnealing(PlanAnnealing):
     cdef bint propose(self, Blame blame) noexcept nogil:
         cdef int x = blame.task
         memcpy(&self.time[0], &self.kept.start[0], 8 * self.shop.count)
-        if x < 0 and random_fraction(&self.random) < self.borrowing:
+        if x < 0 and self.donors.shape[0] and random_fraction(&self.random) < self.borrowing:
             self.borrow()
         elif x < 0:
             self.shuffle()
@@ -111,6 +102,36 @@ cdef class ListAnnealing(PlanAnnealing):
             self.move(x, self.shift())
             if random_below(&self.random, 2):
                 self.move(random_below(&self.random, self.shop.count), self.shift())
+
+    cdef inline void borrow(self) noexcept nogil:
+        # Take a job, or a window of time, as another plan has it.
+        cdef int x, n = self.shop.count, job = self.shop.job_of[random_below(&self.random, n)]
+        cdef int _shift, row = random_below(&self.random, self.donors.shape[0])
+        cdef const int64_t* donor = &self.donors[row, 0]
+        cdef int64_t one = self.time[random_below(&self.random, n)]
+        cdef int64_t other = self.time[random_below(&self.random, n)]
+        cdef int64_t begin = min(one, other), end = max(one, other), far = end - self.earliest + 1
+        if random_fraction(&self.random) < self.job_moves:
+            for x in range(self.shop.job_start[job], self.shop.job_start[job + 1]):
+                self.take_over(self.shop.job_tasks[x], donor, 0)
+            return
+        for x in range(n):
+            if self.time[x] >= begin and donor[x] < end:
+                self.take_over(x, donor, far)
+            elif self.time[x] >= begin:
+                self.time[x] += 2 * far
+        for _shift in range(random_below(&self.random, 3)):
+            self.move(random_below(&self.random, n), self.shift())
+
+    cdef inline void take_over(self, int x, const int64_t* donor, int64_t delay) noexcept nogil:
+        cdef int n = self.shop.count
+        cdef int64_t m = donor[n + x]
+        if self.shop.tasks[x].first_mode <= m < self.shop.tasks[x].end_mode:
+            self.time[x] = donor[x] + delay
+            self.plan.hold[x] = min(donor[2 * n + x], self.shop.modes[m].deadline)
+            if self.plan.mode[x] != m:
+                self.plan.mode[x] = <int>m
+                self.unite_family(x)
 
     cdef inline void change_mode(self, int x) noexcept nogil:
         self.plan.mode[x] = self.other_mode(x)

@@ -54,8 +54,8 @@ cdef class PathAnnealing(PlanAnnealing):
     cdef inline bint hasten(self, int x) noexcept nogil:
         # Change something on a longest path to x: the order in a block, a mode or a hold.
         cdef int y, count = 0, n = self.shop.count, jump
-        cdef int64_t ties = <int64_t>(random_bits(&self.random) >> 1)
-        cdef bint wants_mode = self.shop.modes.shape[0] > n + 1 and random_below(&self.random, 3) == 0
+        cdef int64_t sooner, ties = <int64_t>(random_bits(&self.random) >> 1)
+        cdef bint wants_mode = self.shop.has_choices and not random_below(&self.random, 3)
         while x < n:
             y = self.graph.critical_before(x, (ties >> (x & 31)) & 1)
             if wants_mode or (y == self.graph.sides[FORWARD, x].neighbour and y < n) or (
@@ -70,7 +70,8 @@ cdef class PathAnnealing(PlanAnnealing):
         if wants_mode:
             return self.put(x, self.other_mode(x), self.plan.start[x] + self.shift() // 4)
         if self.plan.hold[x] >= self.plan.start[x] or y == n:
-            self.plan.hold[x] = self.new_hold(Blame(x, False, self.plan.start[x] - self.delay() // 8))
+            sooner = self.plan.start[x] - 1 - self.delay() // 8
+            self.plan.hold[x] = self.new_hold(Blame(x, False, sooner))
             return self.relocate(x, self.plan.mode[x], self.graph.seats[x].place)
         jump = 1
         while random_below(&self.random, 2):

@@ -23,3 +23,7 @@ cdef class Plan:
     cdef Assessment assess(self) noexcept nogil
     cdef int64_t height(self, int item) noexcept nogil  # of a penalty's ramp
     cdef int64_t peak(self, int penalty) noexcept nogil  # the greatest of its floor and its ramps
+
+
+cdef inline int64_t moment(Plan plan, int x, bint is_paused) noexcept nogil:
+    return plan.finish[x] if is_paused else plan.start[x]

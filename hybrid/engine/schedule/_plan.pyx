@@ -43,7 +43,7 @@ cdef class Plan:
     cdef inline int64_t height(self, int item) noexcept nogil:
         cdef int x = self.shop.items[item].task
         cdef const RampRow* ramp = &self.shop.ramps[self.shop.items[item].table + self.mode[x]]
-        return ramp.offset + ramp.slope * (self.finish[x] if ramp.is_paused else self.start[x])
+        return ramp.offset + ramp.slope * moment(self, x, ramp.is_paused)
 
     cdef inline int64_t peak(self, int penalty) noexcept nogil:
         cdef const PenaltyRow* row = &self.shop.penalties[penalty]

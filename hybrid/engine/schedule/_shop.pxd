@@ -64,6 +64,7 @@ cdef class Shop:
     cdef readonly int count  # of the tasks
     cdef int machine_count, penalty_count, job_count
     cdef int64_t fixed_cost, usual_length
+    cdef bint has_choices  # some task has several modes
     cdef bint has_calendars  # bans, breaks or steps
     cdef const TaskRow[::1] tasks
     cdef const ModeRow[::1] modes

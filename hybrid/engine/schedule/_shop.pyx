@@ -9,7 +9,7 @@ cdef class Shop:
         self.tables, self.count = tables, len(tables.tasks) - 1
         self.machine_count, self.penalty_count = tables.machine_count, len(tables.penalties) - 1
         self.fixed_cost, self.usual_length = tables.fixed_cost, tables.usual_length
-        self.has_calendars = tables.has_calendars
+        self.has_calendars, self.has_choices = tables.has_calendars, len(tables.listed) > self.count
         self.tasks, self.modes, self.kin = tables.tasks, tables.modes, tables.families
         self.job_of, (self.job_start, self.job_tasks) = tables.job_of, tables.jobs
         self.job_count = len(self.job_start) - 1

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from hybrid._arrays import Ragged
 from hybrid._deadline import Deadline
 from hybrid._errors import TooLargeError
+from hybrid.engine.schedule._resources import ResourceTables, Row
 from hybrid.model._terms import Bounds
 from hybrid.model.constraints._end_time import EndTime
-from hybrid.structure.schedule._schedule import NEVER, Demand, Precedence, Schedule, TaskMode
+from hybrid.structure.schedule._schedule import NEVER, Precedence, Schedule, TaskMode
 from hybrid.structure.schedule._windows import merged
 
 _FAR = 1 << 56  # no time may get so far from 0, which leaves room for sums and for breaking ties
@@ -20,7 +21,7 @@ _MOST_COST = 1 << 62
 _MOST_SLOTS, _LONGEST_SLOTTED = 1 << 20, 24  # for a timeline with a slot for each unit of time
 
 
-def _rows(rows: Sequence[tuple[int, ...]], **columns: str) -> NDArray[Any]:
+def _rows(rows: Sequence[Row], **columns: str) -> NDArray[Any]:
     """A table of C structs. It has a spare row, so that an empty one has an address too."""
     fields = [(name, kind) for kind, names in columns.items() for name in names.split()]
     return np.array([*rows, (0,) * len(fields)], np.dtype(fields, align=True))
@@ -35,10 +36,12 @@ class ShopTables:
     def __init__(self, schedule: Schedule, deadline: Deadline, is_mirrored: bool = False) -> None:
         self._schedule, self._paced, self._is_mirrored = schedule, deadline.paced, is_mirrored
         self.listed = [mode for task in schedule.tasks for mode in task.modes]
-        self._number = {mode: m for m, mode in enumerate(self.listed)}
         self.first_modes = np.array([0, *accumulate(len(task.modes) for task in schedule.tasks)])
         self._measure()
-        self._lay_out_resources()
+        self._resources = resources = ResourceTables(schedule, deadline, is_mirrored)
+        self.machine_count, self.slot_count = len(resources.machines), resources.slot_count
+        self.machines = _rows(resources.machines, i8="reach", i4="first_slot has_setups")
+        self.setups, self.banks = resources.setups, resources.banks
         self._lay_out_modes()
         self._lay_out_arcs()
         self._lay_out_penalties()
@@ -49,7 +52,9 @@ class ShopTables:
         schedule, listed = self._schedule, self.listed
         self._spans = spans = [*map(_span, self._paced(listed))]
         self.usual_length = max(1, sum(spans) // max(1, sum(map(bool, spans))))
-        offsets = [abs(x) for m in listed for each in m.demands for x in (each.begin, each.end.offset)]
+        offsets = [
+            abs(x) for m in listed for each in m.demands for x in (each.begin, each.end.offset)
+        ]
         margin = 2 * max(offsets) + max(
             int(each.setups.max()) if each.setups is not None else 0 for each in schedule.resources
         )
@@ -58,7 +63,9 @@ class ShopTables:
         times = [time for mode in listed for time in (mode.release, mode.deadline)]
         self._slots = max(times) - min(times) + lags + steps + 2 * margin + 2
         self._margin = margin
-        periods = {id(x): x for m in listed for x in (*m.bans, m.pauses and m.pauses[0].breaks) if x}
+        periods = {
+            id(x): x for m in listed for x in (*m.bans, m.pauses and m.pauses[0].breaks) if x
+        }
         times += [time for each in periods.values() for time in (each[0][0], each[-1][1])]
         times += [time for each in schedule.resources for taken in each.taken for time in taken[:2]]
         self._farthest = max(map(abs, times)) + self._slots + sum(spans)
@@ -66,63 +73,14 @@ class ShopTables:
         if max(self._farthest, -least_lag) > _FAR:
             raise TooLargeError("the times of a schedule are very large")
 
-    def _lay_out_resources(self) -> None:
-        """Number the machines, and pack the other resources into *banks* of 64 bits."""
-        resources = self._schedule.resources
-        counts = np.zeros(len(resources), np.int64)
-        for task in self._paced(self._schedule.tasks):
-            used = [[each.resource for each in mode.demands] for mode in task.modes]
-            for k in {k for each in used for k in each}:
-                counts[k] += max(each.count(k) for each in used)
-        self._place: dict[int, tuple[int, int]] = {}  # a machine and its set-ups, or bank and bit
-        machines, setups, banks = [], [np.zeros(1, np.int64)], list[list[int]]()
-        taken, slots, cells, bit = list[list[tuple[int, int, int]]](), 0, 1, 64
-        for k in np.flatnonzero(counts).tolist():
-            resource = resources[k]
-            if resource.capacity == 1:
-                times = resource.setups
-                self._place[k] = len(machines), 0 if times is None else cells
-                reach = int(times.max()) if times is not None and resource.binds_all_pairs else 0
-                machines.append((reach, slots, times is not None))
-                slots += int(counts[k])
-                if times is not None:
-                    setups.append((times.T if self._is_mirrored else times).ravel())
-                    cells += times.size
-                continue
-            width = resource.capacity.bit_length() + 1  # a guard bit shows an overdraft
-            if bit + width > 64:
-                banks.append([0, 0, 2])
-                taken.append([])
-                bit = 0
-            self._place[k], bank = (len(banks) - 1, bit), banks[-1]
-            bank[0] |= resource.capacity << bit
-            bank[1] |= 1 << bit + width - 1
-            bank[2] += 2 * (int(counts[k]) + len(resource.taken))
-            taken[-1] += [(*self._period(a, b), amount << bit) for a, b, amount in resource.taken]
-            bit += width
-        self.machine_count, self.slot_count = len(machines), slots
-        self.machines = _rows(machines, i8="reach", i4="first_slot has_setups")
-        self.setups, self.banks, self.taken = np.concatenate(setups), banks, taken
-
-    def _period(self, begin: int, end: int) -> Bounds:
-        return (-end, -begin) if self._is_mirrored else (begin, end)
-
     def _lay_out_modes(self) -> None:
-        modes, uses, loads = [], list[tuple[int, ...]](), list[tuple[int, ...]]()
-        self._bans, self._breaks = list[Bounds](), list[tuple[int, ...]]()
-        self._known: dict[Any, Bounds] = {}
+        modes, uses, loads = [], list[Row](), list[Row]()
+        self._bans, self._breaks = list[Bounds](), list[Row]()
+        self._known: dict[Any, Bounds] = {}  # where those are that modes share
         for mode, span in self._paced([*zip(self.listed, self._spans, strict=True)]):
-            firsts, packed = (len(uses), len(loads)), dict[tuple[int, ...], int]()
-            for demand in mode.demands:
-                resource, (place, at) = self._schedule.resources[demand.resource], self._place[demand.resource]
-                begin, end, is_paused = self._occupation(demand)
-                if resource.capacity == 1:
-                    row, column = (at + demand.row * resource.rows, demand.row) if at else (0, 0)
-                    uses.append((begin, end, row, column, place, is_paused))
-                else:
-                    key = begin, end, place, is_paused
-                    packed[key] = packed.get(key, 0) + (demand.amount << at)
-            loads += [(amount, *key) for key, amount in packed.items()]
+            firsts, (own_uses, own_loads) = (len(uses), len(loads)), self._resources.needs_of(mode)
+            uses += own_uses
+            loads += own_loads
             window = (NEVER, -NEVER) if self._is_mirrored else (mode.release, mode.deadline)
             amounts = *window, mode.cost, mode.pauses[1] if mode.pauses else 0, span
             ranges = firsts[0], len(uses), firsts[1], len(loads), *self._bans_of(mode)
@@ -131,20 +89,18 @@ class ShopTables:
         self.modes = _rows(
             modes,
             i8="release deadline cost duration span",
-            i4="first_use end_use first_load end_load first_ban end_ban first_break end_break label",
+            i4="first_use end_use first_load end_load "
+            "first_ban end_ban first_break end_break label",
         )
         self.uses = _rows(uses, i8="begin end row", i4="column machine is_paused")
         self.loads = _rows(loads, u8="amount", i8="begin end", i4="bank is_paused")
         self.bans = _rows(self._bans, i8="first last")
         self.breaks = _rows(self._breaks, i8="end worked paused")
 
-    def _occupation(self, demand: Demand) -> tuple[int, int, bool]:
-        return *self._period(demand.begin, demand.end.offset), demand.end.is_paused
-
     def _bans_of(self, mode: TaskMode) -> Bounds:
         if (key := tuple(map(id, mode.bans))) not in self._known:
             first, periods = len(self._bans), (each for bans in mode.bans for each in bans)
-            self._bans += merged(self._period(*each) for each in periods)
+            self._bans += merged(self._resources.period(*each) for each in periods)
             self._known[key] = first, len(self._bans)
         return self._known[key]
 
@@ -152,7 +108,9 @@ class ShopTables:
         if calendar not in self._known:
             first, ends = len(self._breaks), [end for _, end in calendar.breaks]
             last = -NEVER  # a break at the end of time spares the kernel a case
-            self._breaks += zip([*ends, last], [*calendar.worked, last], calendar.paused, strict=True)
+            self._breaks += zip(
+                [*ends, last], [*calendar.worked, last], calendar.paused, strict=True
+            )
             self._known[calendar] = first, len(self._breaks)
         return self._known[calendar]
 
@@ -178,18 +136,17 @@ class ShopTables:
 
     def _lay_out_penalties(self) -> None:
         schedule, first = self._schedule, self.first_modes.tolist()
-        penalties, items, ramps = [], list[tuple[int, int]](), list[tuple[int, ...]]()
+        penalties, items, ramps = [], list[tuple[int, int]](), list[Row]()
         most = abs(schedule.fixed_cost) + sum(abs(mode.cost) for mode in self.listed)
         for penalty in self._paced(schedule.penalties):
             begin, largest = len(items), abs(penalty.floor) * (penalty.floor != NEVER)
             for task, by_mode in self._paced(penalty.ramps):
                 items.append((task, len(ramps) - first[task]))
-                for slope, is_paused, offset in map(by_mode.__getitem__, schedule.tasks[task].modes):
+                for mode in schedule.tasks[task].modes:
+                    slope, is_paused, offset = by_mode[mode]
                     ramps.append((slope, offset, is_paused))
                     largest = max(largest, slope * self._farthest + abs(offset) * (offset != NEVER))
-            most += penalty.weight * largest
-            if largest > _FAR:
-                most = _MOST_COST
+            most += penalty.weight * largest if largest <= _FAR else _MOST_COST
             penalties.append((penalty.weight, penalty.floor, begin, len(items), penalty.is_step))
         if most >= _MOST_COST:
             raise TooLargeError("the costs of a schedule are very large")
@@ -205,7 +162,13 @@ class ShopTables:
         leaving = np.searchsorted(np.sort(arcs["before"]), np.arange(count + 1)).tolist()
         first, way = self.first_modes.tolist(), -1 if self._is_mirrored else 1
         rows = [
-            (way * task.starts[0], task.starts.step, *first[x : x + 2], *entering[x : x + 2], *leaving[x : x + 2])
+            (
+                way * task.starts[0],
+                task.starts.step,
+                *first[x : x + 2],
+                *entering[x : x + 2],
+                *leaving[x : x + 2],
+            )
             for x, task in enumerate(self._paced(tasks))
         ]
         self.tasks = _rows(
@@ -218,7 +181,10 @@ class ShopTables:
         )
         self.has_calendars = len(self._bans) + len(self._breaks) > 0 or self.tasks["step"].max() > 1
         is_slotted = self._slots <= _MOST_SLOTS and self.usual_length <= _LONGEST_SLOTTED
-        is_plain = not (self.has_calendars or any(self.taken)) and len(self.banks) <= 4
+        is_plain = (
+            not (self.has_calendars or any(bank.taken for bank in self.banks))
+            and len(self.banks) <= 4
+        )
         # How many slots of time a bank needs, of which `margin` lie before the first start.
         self.time_slots, self.margin = self._slots * (is_slotted and is_plain), self._margin
 

@@ -33,17 +33,20 @@ cdef inline int64_t first_fit(Timeline* line, uint64_t amount, int64_t time, int
     # The first time from `time` on with room for so long. With `stops`, just past the first lack.
     cdef const uint64_t* slots = line.slots
     cdef uint64_t guards = line.guards
-    cdef int64_t at, end
+    cdef int64_t at, known
     cdef int i, first
     if slots:
-        # A lack rules out all the starts up to it. Without a branch for that, this is quicker.
-        at = time - line.origin
-        end = at + length
-        while at < end:
-            at += 1
-            end = end if (slots[at - 1] - amount) & guards == guards else at + length
-        work[0] += end + line.origin - time
-        return end - length + line.origin
+        # Looking from the end backward, a lack rules out all the starts up to it.
+        known = time = time - line.origin
+        at = time + length - 1
+        while at >= known:
+            if (slots[at] - amount) & guards != guards:
+                known, time = time + length, at + 1
+                at = time + length
+                work[0] += 6
+            at -= 1
+        work[0] += 2 * length
+        return time + line.origin
     i = first = line.latest = segment_at(line, time)
     while line.segments[i].begin < time + length:
         i += 1

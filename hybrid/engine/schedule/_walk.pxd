@@ -9,6 +9,9 @@ from hybrid.engine.schedule._plan cimport Assessment, Plan
 from hybrid.engine.schedule._rules cimport PlanRules
 from hybrid.engine.schedule._shop cimport Shop
 
+cdef extern from *:
+    const double ROUNDING "1e-6"  # a change in a price that is only that
+
 
 cdef class Walk:
     cdef Shop shop

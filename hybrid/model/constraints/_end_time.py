@@ -90,6 +90,10 @@ class EndTime(Function):
         """The working time at each break."""
         return [begin - lost for (begin, _), lost in zip(self.breaks, self.paused, strict=False)]
 
+    @property
+    def hidden_size(self) -> int:
+        return 3 * len(self.breaks)
+
     def value(self, values: Sequence[int]) -> int:
         start, duration = values
         if duration < 0:

@@ -82,6 +82,10 @@ class Setups(Global):
     name = "setups"
     takes_decimals = True
 
+    @property
+    def hidden_size(self) -> int:
+        return 2 * self.times.table.size
+
     def holds(self, values: Sequence[int]) -> bool:
         unit, starts, lengths = values[0], values[1::2], values[2::2]
         present = sorted((k for k, n in enumerate(lengths) if n > 0), key=starts.__getitem__)

@@ -37,6 +37,7 @@ class Encoding:
     def __init__(self, workspace: Workspace, setup: Setup, seed: int) -> None:
         self.workspace, self.rng = workspace, np.random.default_rng(seed)
         self.deadline: Deadline = workspace.deadline  # of the task that has borrowed it
+        self.members: Sequence[Individual] = ()  # of that task's island, for a child to learn from
         self.codes = workspace.network.code_table
         self.sizes = self.codes.count  # each gene lies below its size
         self.crossovers: dict[str, Crossover] = {}

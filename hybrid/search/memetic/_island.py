@@ -138,6 +138,8 @@ class Island:
     def _evaluate(self, encoding: Encoding, individual: Individual) -> Individual:
         """Lamarck's way: what the local search finds is inherited."""
         effort, below = self._population.effort, self._least_cost
+        # Founders must not be drawn toward each other.
+        encoding.members = () if self._population.has_room else self._population.members
         improved = encoding.improved(individual.genes, effort, self.weights, below)
         individual, self.best = improved.individual, improved.solution or self.best
         self._unfinished += [individual] * improved.is_unfinished

@@ -17,7 +17,7 @@ _FIRST_ROUND = 2  # seconds
 _LONGEST_ROUND = 1000  # seconds; a longer limit is taken for a mere precaution
 _OWN_SHARE = 0.6  # of a single worker's time, which an island can count on
 _FOUNDING = 0.15  # of the time, after which no more founders are sought
-_APART = 0.4  # the least distance at first, against the mean one among the founders
+_APART = 0.3  # the least distance at first, against the mean one among the founders
 
 
 class Narrowing(Population):

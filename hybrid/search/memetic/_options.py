@@ -8,8 +8,16 @@ from hybrid.learn._operators import Evolutionary
 from hybrid.search._method import Method
 
 CROSSOVERS = (
-    "classes", "components", "psc", "order", "position", "agreement", "uniform",
-    "blend", "window", "jobs",
+    "classes",
+    "components",
+    "psc",
+    "order",
+    "position",
+    "agreement",
+    "uniform",
+    "blend",
+    "window",
+    "jobs",
 )
 
 

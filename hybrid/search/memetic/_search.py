@@ -128,7 +128,7 @@ class SharedChildren(Pieces):
 class ScheduleEvolution(Evolution):
     """It leads on the schedules that it knows whole. Without evolution it has one individual."""
 
-    name, pieces = "schedule", SharedChildren
+    name, pieces, is_specialist = "schedule", SharedChildren, True
     shares = ByProfile(Phases(Share(12, 6, _PATIENCE), Share(1), Share(60, 30, _PATIENCE)))
 
     @classmethod

@@ -61,4 +61,3 @@ class TabuEncoding(RuledEncoding):
         is_best = not broken and cost < below
         best = Candidate(self.codes.at(self._indices(genes)).tolist(), cost) if is_best else None
         return Improved(Individual(genes, (broken, cost)), best)
-

@@ -19,11 +19,13 @@ from hybrid.search._method import MethodWithLearner
 from hybrid.search._search import Report, Setup
 from hybrid.search.portfolio._factors import Shares, as_shares
 from hybrid.search.portfolio._restarts import probe
+from hybrid.structure._overview import decomposed_places
 from hybrid.structure._tasks import may_have_tasks
 
 _LEARNER, _SHARES = SAW(), Shares()
 _REPAIR_SHARE = 0.1  # of the time limit, which is kept for getting near the hint
 _REPAIR_SECONDS = 2  # that this may take, beyond the time that the search took
+_MANY_PLACES = 5000  # from which a schedule is dispatched sooner than MAC is set up
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,16 +67,11 @@ class Auto(Branching, MethodWithLearner):
                 warn(f"the solution may be further from the hint than it need be: {error}")
 
     def _search(self, run: Run, ends: float = math.inf) -> None:
-        if run.cluster is None and mac_goes_first(run.workspace):
-            with suppress(TooLargeError):
-                probe(run.deadline, run.workspace, run.hint).tell(run, "mac")
-        if not run.is_finished and may_have_tasks(run.workspace.structure):
-            from hybrid.search.schedule._dispatch import dispatched
-
-            with suppress(TooLargeError):  # the schedule's own search will say why
-                Report(dispatched(run.workspace, run.new_seed())).tell(run, "dispatch")
-        if run.is_finished:
-            return
+        for attempt in (_dispatch, _probe) if _has_many_tasks(run) else (_probe, _dispatch):
+            with suppress(TooLargeError):  # the searches that follow will say why
+                attempt(run)
+            if run.is_finished:
+                return
         from hybrid.search.cpsat._session import Session
         from hybrid.search.portfolio._blackboard import Blackboard
         from hybrid.search.portfolio._coordinator import Coordinator
@@ -100,3 +97,21 @@ class Auto(Branching, MethodWithLearner):
             self._search(trial)
         assert trial.best
         run.substitute(trial.best)
+
+
+def _has_many_tasks(run: Run) -> bool:
+    structure = run.workspace.structure
+    return may_have_tasks(structure) and decomposed_places(structure) > _MANY_PLACES
+
+
+def _probe(run: Run) -> None:
+    if run.cluster is None and mac_goes_first(run.workspace):
+        probe(run.deadline, run.workspace, run.hint).tell(run, "mac")
+
+
+def _dispatch(run: Run) -> None:
+    """Priority rules know nothing of a hint."""
+    if not run.hint and may_have_tasks(run.workspace.structure):
+        from hybrid.search.schedule._dispatch import dispatched
+
+        Report(dispatched(run.workspace, run.new_seed())).tell(run, "dispatch")

@@ -24,6 +24,7 @@ class Blackboard:
     improved_at: float = 0  # the time when a search last found a better solution
     weights: dict[type[Search], Weights] = field(default_factory=dict)  # by where they come from
     refusals: dict[str, str] = field(default_factory=dict)  # why each part has dropped out
+    has_specialist: bool = False  # a search that was written for just this kind of model
     tried: float = 0  # the work spent on everything but the proof
     proof_left: float = math.inf  # the work that the proof is expected to need still
 

@@ -17,6 +17,7 @@ from hybrid.search.portfolio._parts import SEARCHES
 from hybrid.search.portfolio._subsolver import FIRST_SLICE, Subsolver
 
 _AT_ONCE_SECONDS = 2.0
+_WHOLE_FIT = 0.6  # above which a specialist has the model all but whole
 
 
 def advance_or_refuse(
@@ -83,6 +84,7 @@ class Coordinator:
             try:
                 if fit := kind.fit(self._run.workspace, blackboard.setup):
                     self._subsolvers.append(Subsolver(kind, fit, blackboard))
+                    blackboard.has_specialist |= kind.is_specialist and fit > _WHOLE_FIT
             except TooLargeError as error:
                 blackboard.drop(kind.name, error.args[0])
 

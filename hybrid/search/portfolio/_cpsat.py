@@ -30,6 +30,11 @@ class PolicyParameters:
     ahead: float = 0.1  # the part of a core that the others keep when it is ahead
     level: float = 0.5  # the same when nobody is
     near: float = 0.2  # a gap that a proof may close
+    # Beside a specialist, which gains from all the time that it gets:
+    hopeless: float = 0.06  # a gap at which it takes rests
+    turn_seconds: float = 3.0  # before its first rest. Each turn is twice as long as the last.
+    rest: float = 3.0  # against the turn before it
+    quiet: float = 4.0  # the time without a gain after which it may grow, against that before
 
 
 class Policy:
@@ -66,6 +71,16 @@ class Policy:
     def _decide(self, spent: int, is_alone: bool) -> None:
         raise NotImplementedError
 
+    def _is_outclassed(self) -> bool:
+        """Whether a specialist leads, and no proof is in sight within the time limit."""
+        run = self._run
+        is_led = (
+            self._blackboard.has_specialist and run.is_feasible and run.found_by != Session.name
+        )
+        gap = run.least_cost - max(run.bound, run.floor)
+        is_far = gap > self._parameters.hopeless * abs(run.least_cost)
+        return is_led and is_far and run.deadline.seconds < math.inf
+
     def _cells(self, arity: int) -> int:
         """The number of cells in the tables on at least so many variables."""
         constraints = self._run.deadline.paced(self._run.model.constraints)
@@ -96,11 +111,12 @@ class SingleCorePolicy(Policy):
             self._run.parts.add("cpsat")
             self._session.start(self._on_part(1) | {"max_deterministic_time": self._budget})
             pause = (1 if self._run.optimises else 2) * self._budget * SECOND
-            self._due = spent * self._factor + pause
             patience = 3 + 5 * self._budget  # seconds: its own clock leaves out some of its work
             self._budget *= 3
             left = self._blackboard.ends - self._run.deadline.elapsed
             self._session.wait(min(patience, left) if left > 0 else patience)
+            pause *= self._parameters.rest if self._is_outclassed() else 1
+            self._due = spent * self._factor + pause
 
 
 class ConcurrentPolicy(Policy):
@@ -125,6 +141,7 @@ class ConcurrentPolicy(Policy):
         self._duty_since = 0.0, 0  # the time, and what they had spent
         self._own_best = math.inf, 0.0  # its cost, and when that was found or last as good as any
         self._patience = self._parameters.patience_seconds
+        self._turn, self._turn_began, self._rests_until = self._parameters.turn_seconds, 0.0, 0.0
         self._bounds = [(0.0, -math.inf)]
         self._repairs = Repairs(run, session)
 
@@ -142,9 +159,15 @@ class ConcurrentPolicy(Policy):
         session, now = self._session, self._run.deadline.elapsed
         if session.is_rechecking or (self._repairs.is_on and self._repairs.go_on()):
             return
+        if now < self._rests_until and self._is_outclassed() and not is_alone:
+            return
         if not self._cores or not session.is_running:
             if is_alone or max(spent, (now - self._began) * SECOND) * self._factor >= self._due:
                 self._start(self._half)
+        elif self._is_due_a_rest(now) and not is_alone:
+            session.stop()
+            self._turn_began = self._rests_until = now + self._parameters.rest * self._turn
+            self._turn *= 2
         elif self._has_stalled(now):
             self._patience *= 2
             self._cores = 0
@@ -167,6 +190,10 @@ class ConcurrentPolicy(Policy):
             self._session.confine(cores)
         elif cores > self._cores:  # it gives them back only when it has stalled
             self._start(cores)
+
+    def _is_due_a_rest(self, now: float) -> bool:
+        is_over = now - max(self._began, self._turn_began) > self._turn * self._factor
+        return is_over and self._is_outclassed() and not self._is_closing_in(now)
 
     def _has_stalled(self, now: float) -> bool:
         cost = self._session.least_cost
@@ -196,6 +223,9 @@ class ConcurrentPolicy(Policy):
         gap = run.least_cost - run.bound
         if run.found_by == Session.name or self._is_closing_in(now):
             return self._parameters.ahead
+        is_busy = quiet_for < self._parameters.quiet * busy_for
+        if self._is_outclassed() or (self._blackboard.has_specialist and is_busy):
+            return None
         is_level = self._session.least_cost <= run.least_cost
         return (
             self._parameters.level

@@ -2,9 +2,11 @@
 
 import math
 
+from hybrid.search._cooperation import TRANSLATION_WORK
 from hybrid.search._search import Order, Report, Search
 from hybrid.search._shares import Profile
 from hybrid.search.portfolio._blackboard import Blackboard
+from hybrid.structure._overview import decomposed_places
 
 FIRST_SLICE = 3_000_000
 
@@ -21,7 +23,11 @@ class Subsolver:
         self._spent = 0
         self._best: tuple[float, float] = math.inf, math.inf  # the score of its best assignment
         self._gained_at = 0  # what it had spent when it found that
-        self._began = kind.set_up_work(workspace) / self._factor  # its latest task's turn
+        set_up = kind.set_up_work(workspace)
+        if blackboard.has_specialist and not kind.is_specialist:
+            # Setting a search up is Python's work, which holds the specialist up too.
+            set_up = max(set_up, TRANSLATION_WORK * decomposed_places(workspace.structure))
+        self._began = set_up / self._factor  # its latest task's turn
         # The work of that task. One whose share has been cut also waits for its first turn.
         self._latest = FIRST_SLICE * max(0, 1 - self._factor)
 

@@ -33,15 +33,18 @@ class ScheduleEncoding(RuledEncoding):
         assert genome
         super().__init__(workspace, setup, seed, genome.schedule.rest)
         self._genome, self._parameters = genome, setup.parameters(ScheduleParameters)
-        self._local = Improvement(genome, self._plan_rules(), self._parameters, seed)
+        own = self._parameters
+        self._local = Improvement(genome, self._plan_rules(), own, seed)
         self._length, self._job_of = genome.tables.usual_length, genome.tables.job_of
-        self._rule_price = self._length * self._local.delay_price
+        self._rule_price = self._length * max(
+            [1, *[each.weight for each in genome.schedule.penalties]]
+        )
         self._priorities = workspace.shared(priority_rules, lambda: priority_rules(genome))
         self._founded = 0
-        self.crossovers = {"blend": self._blend, "window": self._window}
-        if self._job_of.max() > 1:
-            self.crossovers["jobs"] = self._jobs
-        self.population = self._parameters.population or (12 if self._local.paths else 50)
+        self.crossovers = {"window": self._window}
+        if self._job_of.max() > 1 or self._local.has_paths:
+            self.crossovers |= {"blend": self._blend, "jobs": self._jobs}
+        self.population = own.population if self._local.has_paths else own.list_population
 
     def _plan_rules(self) -> PlanRules | None:
         genome, rest = self._genome, self._genome.schedule.rest
@@ -66,7 +69,12 @@ class ScheduleEncoding(RuledEncoding):
             return super().genes_of(codes)
         genome, rules = self._genome, self._priorities
         keys = rules[self._founded % len(rules)]
-        blur = self._parameters.noise * (self._founded > 0) * self.rng.random() * (np.ptp(rules[-1]) + self._length)
+        blur = (
+            self._parameters.blur
+            * (self._founded > 0)
+            * self.rng.random()
+            * (np.ptp(rules[-1]) + self._length)
+        )
         by_job = self.rng.random(genome.count)[self._job_of]
         keys = keys + (blur * (by_job + self.rng.random(genome.count) / 4)).astype(np.int64)
         self._founded += 1
@@ -80,7 +88,10 @@ class ScheduleEncoding(RuledEncoding):
 
     def encode(self, indices: Longs) -> Longs:
         genome, codes = self._genome, self.codes.at(indices)
-        starts, others = codes[genome.start_of], indices[self._rules.own_variables if self._rules else []]
+        starts, others = (
+            codes[genome.start_of],
+            self._rules.own_indices(codes) if self._rules else indices[:0],
+        )
         holds = np.where(self._is_watched, starts, NEVER)
         return np.concatenate([starts, genome.modes_in(codes), holds, others])
 
@@ -93,11 +104,14 @@ class ScheduleEncoding(RuledEncoding):
         if self._rules:
             codes = self.codes.first.copy()
             self._genome.fill_in(codes, genes)
-            self._rules.load(self.codes.nearest(codes)[self._searched], self._genome.split(genes)[3])
+            self._rules.load(
+                self.codes.nearest(codes)[self._searched], self._genome.split(genes)[3]
+            )
 
     def improved(self, genes: Longs, effort: float, weights: RuleWeights, below: float) -> Improved:
         self._weigh(weights)
         self._load_rules(genes)
+        self._local.lists.borrow_from(self._rows(self.members if len(self.members) > 1 else []))
         walk = self._local.improve(genes, effort, self.deadline)
         genes, is_unfinished = walk.best_genes, self._local.is_unfinished
         lateness, cost = walk.best_assessment["lateness"], walk.best_assessment["cost"]
@@ -112,22 +126,28 @@ class ScheduleEncoding(RuledEncoding):
         child, best, _ = self._with_rules(genes, (lateness, cost), judged, weights, below)
         return Improved(child, best, is_unfinished)
 
+    def _rows(self, members: Sequence[Individual]) -> Longs:
+        width = 3 * self._genome.count + (len(self._rules.own_variables) if self._rules else 0)
+        self.overhead += width * len(members)
+        return np.frombuffer(b"".join(members), np.int64).reshape(len(members), width)
+
     def distances(self, individual: Individual, others: list[Individual]) -> Longs:
         """How far the starts lie apart, in all. Another mode counts as the length of a task."""
-        n, genes = self._genome.count, individual.genes
-        rows = np.frombuffer(b"".join(others), np.int64).reshape(len(others), len(genes))
-        self.overhead += 3 * rows.size
-        self._rows = rows
+        n, genes, rows = self._genome.count, individual.genes, self._rows(others)
         away: Longs = np.abs(rows[:, :n] - genes[:n]).sum(axis=1)
         if len(self._genome.tables.listed) > n:
             away += self._length * np.count_nonzero(rows[:, n : 2 * n] != genes[n : 2 * n], axis=1)
         return away
 
     def mutate(self, individual: Individual) -> tuple[Individual]:
-        """Shifts some tasks in the order, and frees their modes."""
+        """Shifts a job or some tasks in the order, and frees their modes."""
         starts, modes, holds, _ = self._genome.split(individual.genes)
         chosen = self.rng.integers(len(starts), size=1 + self.rng.integers(1 + len(starts) // 10))
-        starts[chosen] += self.rng.integers(-4 * self._length, 4 * self._length, len(chosen))
+        shifts = self.rng.normal(0, 2 * self._length, len(chosen))
+        if self._job_of.max() > 1 and self.rng.random() < 0.5:
+            chosen = np.flatnonzero(self._job_of == self._job_of[chosen[0]])
+            shifts = 3 * shifts[:1]
+        starts[chosen] += shifts.astype(np.int64)
         modes[chosen], holds[chosen] = FREE, NEVER
         return (individual,)
 
@@ -146,13 +166,8 @@ class ScheduleEncoding(RuledEncoding):
         return child
 
     def _window(self, first: Individual, second: Individual) -> Longs:
-        """A window of time in the second parent's order, within the first's (Debels and Vanhoucke)."""
+        """A window of time in the second's order, within the first's (Debels and Vanhoucke)."""
         n, a, b = self._genome.count, first.genes, second.genes
-        own = self._parameters
-        self._local.lists.borrowing = own.borrowing
-        self._local.lists.borrow_from(self._rows if own.pool & 1 else np.stack([a, b] if own.pool < 2 else [b]))
-        if own.pool & 2:
-            return a
         begin, end = sorted(a[self.rng.integers(n, size=2)].tolist())
         is_early = a[:n] < begin
         is_inside = ~is_early & (b[:n] < end)
@@ -161,6 +176,6 @@ class ScheduleEncoding(RuledEncoding):
         return child
 
     def _jobs(self, first: Individual, second: Individual) -> Longs:
-        """Some jobs as the first parent has them, and the others as the second (Bierwirth, 1995)."""
+        """Some jobs as the first has them, and the others as the second (Bierwirth, 1995)."""
         is_first = self.rng.random(self._genome.count) < self.rng.uniform(0.5, 0.9)
         return self._mixed(is_first[self._job_of], first.genes, second.genes)

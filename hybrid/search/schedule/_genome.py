@@ -1,7 +1,7 @@
 """Between a schedule's genes and the model's variables.
 
-The genes are each task's start, then its mode, then its hold, and lastly the variables that only the
-side rules have. A *hold* is a time before which the search keeps a task from starting.
+The genes are each task's start, then its mode, then its hold, and lastly the variables that only
+the side rules have. A *hold* is a time before which the search keeps a task from starting.
 """
 
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from hybrid._arrays import Ints, Longs, Ragged
 from hybrid.engine.schedule._shop import Shop
 from hybrid.engine.schedule._tables import ShopTables
 from hybrid.runtime._workspace import Workspace
-from hybrid.structure.schedule._folding import folded
+from hybrid.structure.schedule._folding import value_of
 from hybrid.structure.schedule._recognition import schedule_of
 from hybrid.structure.schedule._schedule import NEVER, Schedule
 
@@ -33,8 +33,9 @@ class ScheduleGenome:
 
     @staticmethod
     def of(workspace: Workspace) -> "ScheduleGenome | None":
-        schedule = schedule_of(workspace.structure)
-        return schedule and workspace.shared(schedule, lambda: ScheduleGenome(workspace, schedule))
+        if not (schedule := schedule_of(workspace.structure)):
+            return None
+        return workspace.shared(schedule, lambda: ScheduleGenome(workspace, schedule))
 
     @cached_property
     def mirror(self) -> Shop | None:
@@ -48,7 +49,10 @@ class ScheduleGenome:
         """For each variable, a task whose start it is or whose mode it chooses; or -1."""
         tasks = np.full(len(self._domains), -1, np.int32)
         owners = np.repeat(np.arange(self.count), np.diff(self.tables.first_modes))
-        tasks[self.chosen.items], tasks[self.start_of] = owners[self.chosen.owners()], range(self.count)
+        tasks[self.chosen.items], tasks[self.start_of] = (
+            owners[self.chosen.owners()],
+            range(self.count),
+        )
         return tasks
 
     @cached_property
@@ -83,11 +87,11 @@ class ScheduleGenome:
         codes[self.chosen.items[cells]], codes[self.start_of] = self._codes[cells], starts
 
     def assignment(self, genes: Longs, others: Sequence[int] | None = None) -> list[int]:
-        """All the codes. Those that the schedule has no say in are as in `others`, or the lowest."""
+        """All the codes. Those that are not the schedule's are from `others`, or the lowest."""
         array = np.array(others or [domain.low for domain in self._domains], np.int64)
         self.fill_in(array, genes)
         codes: list[int] = array.tolist()
         known = dict(enumerate(codes)) if self.schedule.rest.computed else {}
         for x, term in self.schedule.rest.computed.items():
-            codes[x] = folded(term, known)  # type: ignore[call-overload]
+            codes[x] = value_of(term, known)
         return codes

@@ -1,6 +1,7 @@
 """The local searches that a schedule can have, and what each child gets of them."""
 
 from dataclasses import dataclass
+from random import Random
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,27 +25,28 @@ if TYPE_CHECKING:
 class ScheduleParameters:
     """Lengths are for a time limit of 30 s, and grow with its square root."""
 
-    patience: int = 30000  # steps of tabu search without a gain
-    tenure: int = 3  # steps for which a move may not be undone; long queues add to it
-    tenure_spread: int = 6
-    mode_tenure: int = 0
-    task_tenure: int = 0
-    load_weight: float = 0
-    path_steps: float = 100  # of annealing on machine orders, for each task
-    list_steps: float = 1  # the same on lists, where they are the only search
-    extra_list_steps: float = 2  # and where they come before the machine orders
-    path_acceptance: float = 0.03  # the share of the rises in price that annealing takes
-    list_acceptance: float = 0.03
-    cooling: float = 5  # the factor by which a child's temperature falls
+    population: int = 12  # on machine orders
+    list_population: int = 80  # where there are only lists, whose children are far cheaper
+    blur: float = 0.2  # of a founder's priorities, against the longest chain of tasks
+    most_work: float = 0.2 * SECOND  # of one search, after which the best so far is reported
+
+    # Tabu search. Each child draws its own tenure and weight of load.
+    patience: int = 25_000  # steps without a gain
+    tenure: float = 2.5  # steps for which a move is not undone, for each job to a machine
+    mode_tenure: int = 12  # more for a move to another machine
+    load_weight: float = 4  # the most that a unit of work or set-up adds to a move's estimate
+
+    # Annealing. Steps are for each task; an acceptance is the share of the rises that are taken.
+    cooling: float = 5  # the factor by which a walk's temperature falls
+    path_steps: float = 100
+    path_acceptance: float = 0.03
+    list_steps: float = 0.5
+    list_acceptance: float = 0.01
+    founder_steps: float = 6  # in which whole jobs find their order
+    founder_acceptance: float = 0.15
     justifying: float = 0.3  # the chance of a backward pass, which is 1 for a plain makespan
-    job_moves: float = 0.3  # the share of the moves on lists that take whole jobs
-    most_work: float = 0.15 * SECOND  # of one search, after which the best so far is reported
-    population: int = 0
-    noise: float = .2
-    borrowing: float = 0
-    pool: int = 0
-    no_tabu: int = 0
-    pre: float = 0
+    borrowing: float = 0.9  # the share of the moves on lists that take from another member
+    job_moves: float = 0.3  # the share that take whole jobs
 
 
 class Improvement:
@@ -52,27 +54,20 @@ class Improvement:
         self, genome: ScheduleGenome, rules: "PlanRules | None", own: ScheduleParameters, seed: int
     ) -> None:
         self._genome, self._parameters, self._has_rules = genome, own, rules is not None
+        self._random, self._deadline = Random(seed), Deadline()
         schedule, tables, shop = genome.schedule, genome.tables, genome.shop
-        # What it costs to delay a task by one unit of time. A deadline counts for far more.
-        self.delay_price = max(1, max((each.weight for each in schedule.penalties), default=1))
+        # A unit of time past a deadline outweighs whatever the cost could gain by it.
         costs = np.ptp(tables.modes["cost"]) + sum(each.weight for each in schedule.penalties)
-        common = rules, 10.0 * (1 + costs), seed
-        is_makespan = _is_makespan(genome)
+        common, is_makespan = (rules, 10.0 * (1 + costs), seed), _is_makespan(genome)
         self.lists = ListAnnealing(shop, genome.mirror, *common)
-        self.lists.justifying = 1 if is_makespan and not rules else own.justifying
-        self.lists.job_moves = own.job_moves * (len(tables.jobs.start) > 2)
-        self.paths = self.tabu = None
-        if _has_machines_only(schedule):
-            self.paths = PathAnnealing(shop, *common)
-            if is_makespan and not tables.has_calendars and not own.no_tabu:
-                self.tabu = PathTabu(shop, *_deliveries(genome), *common)
-                queue = genome.count // max(1, tables.machine_count)
-                self.tabu.tenure = own.tenure + queue // max(1, tables.machine_count)
-                self.tabu.tenure_spread = own.tenure_spread
-                self.tabu.mode_tenure, self.tabu.task_tenure = own.mode_tenure, own.task_tenure
-                self.tabu.load_weight = own.load_weight
+        self.has_paths = _has_machines_only(schedule)
+        self._paths = PathAnnealing(shop, *common) if self.has_paths else None
+        takes_tabu = self.has_paths and is_makespan and not tables.has_calendars
+        self._tabu = PathTabu(shop, *common, *_deliveries(genome)) if takes_tabu else None
+        self._walks = [walk for walk in (self.lists, self._paths, self._tabu) if walk]
+        self._justifying = 1 if is_makespan and not rules else own.justifying
+        self._has_jobs = max(schedule.jobs) > 1
         self._has_families = any(task.family >= 0 for task in schedule.tasks)
-        self._walks = [walk for walk in (self.lists, self.paths, self.tabu) if walk]
         self.is_unfinished = False  # the latest child was cut short while it gained
 
     @property
@@ -85,29 +80,40 @@ class Improvement:
 
     def improve(self, genes: Longs, effort: float, deadline: Deadline) -> "Walk":
         """Returns the search that had the child last, and has its best plan."""
-        own, count = self._parameters, effort * self._genome.count
-        self.is_unfinished, self._deadline = False, deadline
-        if not self.paths:
-            return self._anneal(self.lists, genes, own.list_steps * count, own.list_acceptance)
-        if self._has_families or not self.tabu:
-            steps = own.extra_list_steps * count
-            genes = self._anneal(self.lists, genes, steps, own.list_acceptance).best_genes
-        elif (self._genome.split(genes)[1] == FREE).any():
-            genes = self._anneal(self.lists, genes, own.pre * count, own.list_acceptance).best_genes
-        if not self.tabu:
-            return self._anneal(self.paths, genes, own.path_steps * count, own.path_acceptance)
-        if self._has_rules:
-            steps = own.path_steps * count / 4
-            genes = self._anneal(self.paths, genes, steps, own.path_acceptance).best_genes
-        self.tabu.load(genes)
-        if own.load_weight < 0:
-            import random
-            self.tabu.load_weight = -own.load_weight * random.random() ** 2
-        before = self.tabu.best_price
-        self.tabu.begin(round(own.patience * effort), round(own.most_work))
-        self._finish(self.tabu)
-        self.is_unfinished = not self.tabu.is_stuck and self.tabu.best_price < before
-        return self.tabu
+        own, count, lists = self._parameters, effort * self._genome.count, self.lists
+        is_free, self._deadline = self._genome.split(genes)[1] == FREE, deadline
+        if is_free.all() and self._has_jobs:
+            lists.choose_moves(jobs=0.9, borrowing=0, justifying=0)
+            steps = own.founder_steps * count * (1 if self._paths else 0.2)
+            genes = self._anneal(lists, genes, steps, own.founder_acceptance).best_genes
+        self.is_unfinished = False
+        if not self._tabu or self._has_families or is_free.any():
+            lists.choose_moves(own.job_moves * self._has_jobs, own.borrowing, self._justifying)
+            genes = self._anneal(
+                lists, genes, own.list_steps * count, own.list_acceptance
+            ).best_genes
+        if not self._paths:
+            return lists
+        if not self._tabu or self._has_rules:
+            steps = own.path_steps * count / (4 if self._tabu else 1)
+            factor = 3 ** self._random.uniform(-1, 1)  # some shops want long hot walks, some not
+            steps, acceptance = factor * steps, factor * own.path_acceptance
+            genes = self._anneal(self._paths, genes, steps, acceptance).best_genes
+        return self._search_by_tabu(self._tabu, genes, effort) if self._tabu else self._paths
+
+    def _search_by_tabu(self, tabu: PathTabu, genes: Longs, effort: float) -> PathTabu:
+        own, random = self._parameters, self._random
+        crowding = min(10, self._genome.count / max(1, self._genome.tables.machine_count) ** 2)
+        tenure = round(random.uniform(0.6, 1.6) * (2 + own.tenure * crowding))
+        tabu.choose_moves(tenure, own.mode_tenure, own.load_weight * random.random() ** 2)
+        tabu.load(genes)
+        before = tabu.best_price
+        tabu.begin(
+            round(effort * min(own.patience, 100 * self._genome.count)), round(own.most_work)
+        )
+        self._finish(tabu)
+        self.is_unfinished = not tabu.is_stuck and tabu.best_price < before
+        return tabu
 
     def _anneal(
         self, walk: "PlanAnnealing", genes: Longs, steps: float, acceptance: float

@@ -6,7 +6,7 @@ from typing import Any
 
 from hybrid.model import _terms
 from hybrid.model._terms import Term
-from hybrid.structure.schedule._folding import as_term, clauses, excesses, folded
+from hybrid.structure.schedule._folding import as_term, clauses, excesses, folded, value_of
 from hybrid.structure.schedule._modes import Activities
 from hybrid.structure.schedule._schedule import NEVER, Penalty, Ramp, TaskMode, UnknownError
 
@@ -25,9 +25,11 @@ class ScheduleCosts:
         penalties, of_modes = [], []
         for atom, factor in atoms.items():
             tasks, _ = self._activities.about(atom)
-            if len(tasks) == 1 and self._activities.task_of.keys().isdisjoint(_terms.positions(atom)):
+            if len(tasks) == 1 and self._activities.task_of.keys().isdisjoint(
+                _terms.positions(atom)
+            ):
                 modes = self._activities.tasks[tasks[0]].modes
-                of_modes += [(mode, factor, folded(atom, mode.codes)) for mode in modes]
+                of_modes += [(mode, factor, value_of(atom, mode.codes)) for mode in modes]
             elif _terms.is_condition(atom):
                 wanted = ("not", atom) if factor > 0 else atom
                 penalties.append(self._penalty(abs(factor), [*self._breaches(wanted)], True))
@@ -39,7 +41,7 @@ class ScheduleCosts:
         self.penalties += penalties
         self.fixed += fixed
         for mode, factor, amount in of_modes:
-            mode.cost += factor * amount  # type: ignore[operator]
+            mode.cost += factor * amount
 
     @staticmethod
     def _penalty(weight: int, items: list[dict[Any, list[Ramp]]], is_step: bool) -> Penalty:
@@ -54,7 +56,7 @@ class ScheduleCosts:
         return Penalty(weight, floor, ramps, is_step)
 
     def _modes_in(self, term: Term) -> list[Any] | None:
-        """The modes of the one task in a term, or just None for no task. With more, there are none."""
+        """The modes of the one task in a term, `[None]` if it has none, or None for several."""
         tasks, _ = self._activities.about(term)
         if len(tasks) > 1:
             return None
@@ -63,7 +65,9 @@ class ScheduleCosts:
     def _rising(self, term: Term) -> Iterator[dict[Any, list[Ramp]]]:
         """The items whose greatest is the term."""
         if (modes := self._modes_in(term)) is not None:
-            yield {mode: self._ramps(folded(term, mode.codes if mode else {}), mode) for mode in modes}
+            yield {
+                mode: self._ramps(folded(term, mode.codes if mode else {}), mode) for mode in modes
+            }
             return
         items = excesses(("le", term, 0)) or []
         if len(items) < 2:

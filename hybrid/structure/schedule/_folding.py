@@ -8,6 +8,7 @@ from hybrid.model._evaluate import evaluate
 from hybrid.model._terms import Term, join
 from hybrid.model.constraints._element import Element
 from hybrid.model.constraints._end_time import EndTime
+from hybrid.structure.schedule._schedule import UnknownError
 
 Linear = tuple[dict[Term, int], int]  # the factor of each atom, and a constant
 
@@ -33,7 +34,14 @@ def folded(term: Term, known: Mapping[int, Term]) -> Term:
     return _shortened(head, operands, varying) if varying != operands else (head, *operands)
 
 
-def _shortened(head: Any, operands: list[Any], varying: list[Term]) -> Term:
+def value_of(term: Term, codes: Mapping[int, int]) -> int:
+    """The value of a lowered term, all of whose variables must have a code."""
+    if not isinstance(value := folded(term, codes), int):
+        raise UnknownError
+    return value
+
+
+def _shortened(head: Any, operands: list[Term], varying: list[Term]) -> Term:
     match head, *operands:
         case ("mul" | "and", *_) if 0 in operands:
             return 0
@@ -41,10 +49,10 @@ def _shortened(head: Any, operands: list[Any], varying: list[Term]) -> Term:
             return 1
         case ("and" | "or", *_):
             return _terms.condition(join(head, varying))
-        case ("if", int(test), then, otherwise):
-            return then if test else otherwise  # type: ignore[no-any-return]
-        case (Element(), int(index), *options):
-            return options[index] if 0 <= index < len(options) else 0  # type: ignore[no-any-return]
+        case ("if", int(test), _, _):
+            return operands[1 if test else 2]
+        case (Element(), int(index), *_):
+            return operands[1 + index] if 0 <= index < len(operands) - 1 else 0
         case (EndTime() as kind, start, int(duration)) if duration <= 0 or not kind.breaks:
             return "add", start, duration
     return (head, *operands)
@@ -85,10 +93,10 @@ def _operands(operator: str, term: Term, is_negated: bool) -> Iterator[Term]:
             yield ("not", term) if is_negated else term
 
 
-def excess(inequality: Term) -> Linear | None:
-    """For a comparison by `<`, `<=`, `>` or `>=`, the sum that it keeps from rising above 0."""
-    match inequality:
-        case ("le" | "lt" as name, low, high) | ("ge" | "gt" as name, high, low):
+def excess(comparison: Term) -> Linear | None:
+    """For any comparison but `!=`, a sum that it keeps from rising above 0."""
+    match comparison:
+        case ("le" | "lt" | "eq" as name, low, high) | ("ge" | "gt" as name, high, low):
             return _terms.linear_form(("add", low, ("neg", high), int(name[1] == "t")))
     return None
 
@@ -97,7 +105,7 @@ def excesses(comparison: Term) -> list[Linear] | None:
     """The same with a sum for each side of an equation, and for each item of a maximum."""
     match comparison:
         case ("eq", left, right):
-            pending = [excess(("le", left, right)), excess(("ge", left, right))]
+            pending = [excess(comparison), excess(("ge", left, right))]
         case _:
             pending = [excess(comparison)]
     found = []

@@ -80,7 +80,8 @@ class Activities:
     def _own_by_ties(self, untimed: list[tuple[Term, list[int]]]) -> None:
         """A machine's variable may only be tied to the task through its duration's, say."""
         while True:
-            wanted, is_by_equations = defaultdict(set), defaultdict(lambda: True)
+            wanted: dict[int, set[int]] = defaultdict(set)
+            is_by_equations: dict[int, bool] = defaultdict(lambda: True)
             for condition, scope in self._paced(untimed):
                 owners = [self.owners[x] for x in scope if x in self.owners]
                 if owners and len(tasks := set.intersection(*owners)) == 1:
@@ -194,7 +195,9 @@ def _may_hold(condition: Any, domains: Sequence[Domain]) -> bool:
     if isinstance(condition, int) or condition[0] not in ("eq", "le", "lt", "ge", "gt"):
         return bool(condition)
     low, high = bounds(_terms.difference(condition), domains)
-    return (low <= 0 or condition[0] in ("ge", "gt")) and (high >= 0 or condition[0] in ("le", "lt"))
+    return (low <= 0 or condition[0] in ("ge", "gt")) and (
+        high >= 0 or condition[0] in ("le", "lt")
+    )
 
 
 def _next_choice(
@@ -203,7 +206,7 @@ def _next_choice(
     """A variable that an equation leaves one value, or else the one with the fewest."""
     for condition in left:
         if isinstance(condition, tuple) and condition[0] == "eq":
-            atoms, constant = excess(("le", *condition[1:])) or ({}, 0)
+            atoms, constant = excess(condition) or ({}, 0)
             match [*atoms.items()]:
                 case [(("var", int(x)), factor)]:
                     code = -constant // factor

@@ -16,9 +16,9 @@ from hybrid.structure.schedule._clauses import Clause
 from hybrid.structure.schedule._folding import Linear, clauses, excesses, folded
 from hybrid.structure.schedule._modes import Activities
 from hybrid.structure.schedule._schedule import (
-    Precedence,
     Demand,
     Moment,
+    Precedence,
     Resource,
     TaskMode,
     UnknownError,
@@ -96,7 +96,7 @@ class TaskPairs:
                 gaps[y, x] = max(after_b.offset, gaps.get((y, x), int(not y[1])))
 
     def add_machines(self, resources: list[Resource]) -> None:
-        """Turn the disjunctions into set-up times where a machine has both, or else new machines."""
+        """Make set-up times of the disjunctions within a machine, and machines of the others."""
         neighbours: dict[_Member, dict[_Member, None]] = defaultdict(dict)
         for (x, y), gap in self._deadline.paced(self._gaps.items()):
             if not _add_as_setup(x, y, gap, resources):
@@ -119,7 +119,7 @@ class TaskPairs:
                 resources[k].binds_all_pairs = False
 
     def _cliques(self, neighbours: dict[_Member, dict[_Member, None]]) -> Iterator[list[_Member]]:
-        """Sets that cover all the pairs. Two modes of a task never meet, so they count as a pair."""
+        """Sets that cover all the pairs. Two modes of a task never meet, so they need no pair."""
         seen: set[_Member] = set()
         for first in neighbours:
             if first in seen:
@@ -133,11 +133,15 @@ class TaskPairs:
             for mode, _ in part:
                 own[mode.task] += 1
             are_modes_distinct = len({mode for mode, _ in part}) == len(part)
-            if are_modes_distinct and all(len(neighbours[x]) + own[x[0].task] == len(part) for x in part):
+            if are_modes_distinct and all(
+                len(neighbours[x]) + own[x[0].task] == len(part) for x in part
+            ):
                 yield part
                 continue
             place = {x: i for i, x in enumerate(part)}
-            left = {(place[x], place[y]) for x in part for y in neighbours[x] if place[x] < place[y]}
+            left = {
+                (place[x], place[y]) for x in part for y in neighbours[x] if place[x] < place[y]
+            }
             for clique in cover(sorted(left), len(part), self._deadline):
                 left.difference_update(combinations(sorted(clique), 2))
                 yield [part[i] for i in clique]
@@ -164,7 +168,10 @@ def _add_as_setup(x: _Member, y: _Member, gap: int, resources: list[Resource]) -
                 if machine.setups is None:
                     machine.setups = np.zeros((machine.rows, machine.rows), np.int64)
                 cell = first.row, second.row
-                machine.setups[cell], machine.binds_all_pairs = max(setup, machine.setups[cell]), True
+                machine.setups[cell], machine.binds_all_pairs = (
+                    max(setup, machine.setups[cell]),
+                    True,
+                )
             return True
     return False
 

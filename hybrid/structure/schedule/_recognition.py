@@ -27,7 +27,7 @@ from hybrid.structure.schedule._modes import Activities
 from hybrid.structure.schedule._pairs import TaskPairs
 from hybrid.structure.schedule._resources import ResourceReading
 from hybrid.structure.schedule._roles import Roles
-from hybrid.structure.schedule._schedule import Precedence, Moment, Resource, Schedule, UnknownError
+from hybrid.structure.schedule._schedule import Moment, Precedence, Resource, Schedule, UnknownError
 from hybrid.structure.schedule._windows import Windows
 
 
@@ -73,14 +73,17 @@ class _Recognition:
         return Schedule(tasks, order, arcs, self._resources, costs.penalties, costs.fixed, rest)
 
     def _read_clauses(self) -> None:
-        firsts = [(each.constraint, each.ways[0]) for each in self._roles.clauses if each.ways]
-        with_setups = {(c, x[2:]) for c, x in firsts if _terms.kind_of(x) is Setups}  # type: ignore[index]
+        with_setups = set()
+        for c, ways in self._roles.clauses:
+            match ways:
+                case [(Setups(), _, *tasks)]:
+                    with_setups.add((c, *tasks))
         for clause in self._paced(self._roles.clauses):
             with self._or_left(clause.constraint):
                 match resource_tasks(clause), clause.ways:
                     case None, _:
                         self._read(clause)
-                    case _, [(NoOverlap(), *tasks)] if (clause.constraint, (*tasks,)) in with_setups:
+                    case _, [(NoOverlap(), *tasks)] if (clause.constraint, *tasks) in with_setups:
                         pass  # its set-up times make the machine
                     case [*uses], [term]:
                         self._structure.deadline.check()
@@ -170,7 +173,10 @@ class _Recognition:
     def _rest(self, cost: Term | None) -> Rest:
         arrays, activities = constraint_arrays(self._structure), self._activities
         constraints = np.array(sorted(c for c in self._left if c >= 0), np.int64)
-        others, taken = int(arrays.arities[constraints].sum()), np.delete(arrays.arities, constraints)
+        others, taken = (
+            int(arrays.arities[constraints].sum()),
+            np.delete(arrays.arities, constraints),
+        )
         own = int(taken[taken > 1].sum())
         others += own // 2 * (cost is not None and not self._costs.penalties)
         searched = np.array(sorted([*activities.task_of, *activities.owners]), np.int64)

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from itertools import combinations, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from hybrid.model import _terms
 from hybrid.model._terms import Bounds, Term
 from hybrid.model.constraints._cumulative import Cumulative
 from hybrid.model.constraints._no_overlap import NoOverlap
 from hybrid.model.constraints._setups import Setups
-from hybrid.structure.schedule._folding import folded
+from hybrid.structure.schedule._folding import folded, value_of
 from hybrid.structure.schedule._modes import Activities
 from hybrid.structure.schedule._schedule import Demand, Moment, Resource, TaskMode, UnknownError
 from hybrid.structure.schedule._windows import latest_start, merged
@@ -17,46 +17,61 @@ from hybrid.structure.schedule._windows import latest_start, merged
 _Use = tuple[Term, Term, Term]  # start, duration and demand
 
 
+class _Fixed(NamedTuple):
+    """A task without any variable, such as a closed period."""
+
+    begin: int
+    end: int
+    amount: int
+    row: int
+
+
 class ResourceReading:
-    """One resource. Nothing of it reaches the modes until all of it has been understood.
+    """One resource. No demand reaches the modes until all of it has been understood.
 
     Where decimals have multiplied its starts up, its times are rounded outward to whole starts.
     """
 
     def __init__(self, activities: Activities, term: Any, uses: list[_Use], number: int) -> None:
         self._activities, self._number, kind = activities, number, term[0]
-        capacity = folded(term[1], {}) if isinstance(kind, Cumulative) else 1
-        if not isinstance(capacity, int) or capacity < 0:
-            raise UnknownError
-        self._resource = resource = Resource(capacity, len(uses))
+        self._resource = Resource(
+            value_of(term[1], {}) if isinstance(kind, Cumulative) else 1, len(uses)
+        )
         self._counts_empty = isinstance(kind, NoOverlap) and not kind.ignores_empty
         self._scale = 0
-        self._fixed: list[tuple[int, int, int, int]] = []  # begin, end, amount and row
-        self._demands = [each for row, use in enumerate(uses) for each in self._read(row, use)]
+        self._demands: list[tuple[TaskMode, Demand]] = []
+        fixed: list[_Fixed] = []
+        for row, use in enumerate(uses):
+            match activities.about(("add", *use))[0]:
+                case []:
+                    fixed += self._read_fixed(row, use)
+                case [task]:
+                    for mode in activities.tasks[task].modes:
+                        self._demands += self._read(row, use, mode)
+                case _:
+                    raise UnknownError
         scale = self._scale or 1
-        self._fixed = sorted((a // scale, -(-b // scale), *rest) for a, b, *rest in self._fixed)  # type: ignore[misc]
+        self._fixed = sorted(_Fixed(a // scale, -(-b // scale), *rest) for a, b, *rest in fixed)
         if isinstance(kind, Setups):
-            resource.setups = -(-term[1] * kind.times.table // scale)
+            self._resource.setups = -(-term[1] * kind.times.table // scale)
         self._check()
 
-    def _read(self, row: int, use: _Use) -> Iterator[tuple[TaskMode, Demand]]:
-        tasks, _ = self._activities.about(("add", *use))
-        if len(tasks) > 1:
+    def _read_fixed(self, row: int, use: _Use) -> Iterator[_Fixed]:
+        begin, length, amount = [value_of(term, {}) for term in use]
+        if min(length, amount) < 0 or (self._counts_empty and not length):
             raise UnknownError
-        if not tasks:
-            begin, length, amount = [folded(term, {}) for term in use]
-            if min(length, amount) < 0 or (self._counts_empty and not length):  # type: ignore[operator]
-                raise UnknownError
-            self._fixed += [(begin, begin + length, amount, row)] * bool(length and amount)  # type: ignore[list-item,operator]
-        for mode in self._activities.tasks[tasks[0]].modes if tasks else ():
-            start, length, amount = [folded(term, mode.codes) for term in use]
-            if not isinstance(amount, int) or (self._counts_empty and length == 0):
-                raise UnknownError
-            is_constant = isinstance(length, int)
-            if amount < 0 or (is_constant and length < 0):  # type: ignore[operator]
-                mode.rule_out()
-            elif length != 0 and (amount or not is_constant):
-                yield from self._occupation(mode, row, start, length, amount)
+        if length and amount:
+            yield _Fixed(begin, begin + length, amount, row)
+
+    def _read(self, row: int, use: _Use, mode: TaskMode) -> Iterator[tuple[TaskMode, Demand]]:
+        start, length = [folded(term, mode.codes) for term in use[:2]]
+        amount = value_of(use[2], mode.codes)
+        if self._counts_empty and length == 0:
+            raise UnknownError
+        if amount < 0 or (isinstance(length, int) and length < 0):
+            mode.rule_out()
+        elif length != 0 and (amount or not isinstance(length, int)):
+            yield from self._occupation(mode, row, start, length, amount)
 
     def _occupation(
         self, mode: TaskMode, row: int, start: Term, length: Term, amount: int
@@ -92,7 +107,8 @@ class ResourceReading:
         if not Cumulative().holds([self._resource.capacity, *loads]):
             raise UnknownError
         has_setups = self._resource.setups is not None
-        if has_setups and any(a[1] + self._setup(a[3], b[3]) > b[0] for a, b in pairwise(self._fixed)):
+        waits = (a.end + self._setup(a.row, b.row) <= b.begin for a, b in pairwise(self._fixed))
+        if has_setups and not all(waits):
             raise UnknownError
         by_mode: dict[TaskMode, list[Demand]] = {}
         for mode, demand in self._demands:
@@ -104,12 +120,11 @@ class ResourceReading:
 
     def taken_in(self) -> Resource:
         """Give the modes their demands. A machine's fixed tasks become bans on their starts."""
-        resource, amounts = self._resource, sorted(each.amount for _, each in self._demands)
-        most = {demand.row: 0 for _, demand in self._demands}
+        resource, most = self._resource, {each.row: each.amount for each in self._fixed}
+        amounts = sorted([*most.values(), *[demand.amount for _, demand in self._demands]])
         for _, demand in self._demands:
-            most[demand.row] = max(most[demand.row], demand.amount)
-        amounts = sorted([*amounts, *[amount for _, _, amount, _ in self._fixed]])
-        if sum(most.values()) + sum(each[2] for each in self._fixed) <= resource.capacity:
+            most[demand.row] = max(most.get(demand.row, 0), demand.amount)
+        if sum(most.values()) <= resource.capacity:
             return resource
         is_machine = amounts[0] + amounts[1] > resource.capacity
         if is_machine:

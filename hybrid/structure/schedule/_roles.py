@@ -55,7 +55,7 @@ class Roles:
         for number, (_, ways) in enumerate(self._paced(given)):
             for way in ways:
                 is_equation = isinstance(way, tuple) and way[0] == "eq"
-                if linear := excess(("le", *way[1:]) if is_equation else way):  # type: ignore[index]
+                if linear := excess(way):
                     atoms: Any = linear[0]
                     factors = {atom[1]: k for atom, k in atoms.items() if atom[0] == "var"}
                     excuses = [other for other in ways if other is not way]
@@ -72,13 +72,17 @@ class Roles:
         """The starts in clauses that let either of two tasks wait for the other."""
         later: dict[int, list[int]] = defaultdict(list)
         for each in self._paced(self._relations):
-            if each.excuses and not each.is_equation and max(each.linear[0].values(), default=0) > 0:
+            if (
+                each.excuses
+                and not each.is_equation
+                and max(each.linear[0].values(), default=0) > 0
+            ):
                 waiting = self._widest(x for x, k in each.factors.items() if k < 0)
                 later[each.clause] += [waiting] * (waiting >= 0)
         return {x for pair in later.values() if len(pair) == len({*pair}) == 2 for x in pair}
 
     def _pin(self, uses: list[tuple[Term, Term, Term]]) -> None:
-        """Make constants of fixed variables, except the starts of tasks that still have a choice."""
+        """Make constants of fixed variables, but not of a start whose task has a choice."""
         pins = {x: domain.low for x, domain in enumerate(self._domains) if len(domain) == 1}
         for each in self._paced(self._relations):
             if each.is_equation and not each.excuses and len(each.linear[0]) == 1:
@@ -98,10 +102,10 @@ class Roles:
         for x in (pending := [*timed]):
             for each, factor in having[x]:
                 opposite = [y for y, k in each.factors.items() if k == -factor]
-                if opposite and timed.isdisjoint(opposite):
-                    if len(self._domains[y := self._widest(opposite)]) > 2:
-                        timed.add(y)
-                        pending.append(y)
+                y = self._widest(opposite)
+                if opposite and timed.isdisjoint(opposite) and len(self._domains[y]) > 2:
+                    timed.add(y)
+                    pending.append(y)
         return timed
 
     def _adopt_alternatives(self) -> None:
@@ -220,7 +224,9 @@ class Roles:
                 operands = [folded(operand, self.defined) for operand in whole[1:]]
                 yield Clause(clause.constraint, [(whole[0], *operands)])
             else:
-                yield from (Clause(clause.constraint, x) for x in clauses(folded(whole, self.defined)))
+                yield from (
+                    Clause(clause.constraint, x) for x in clauses(folded(whole, self.defined))
+                )
         for x, term in self._paced(self.defined.items()):
             yield from (Clause(~x, ways) for ways in self._within_domain(x, term))
 

@@ -93,7 +93,9 @@ class Windows:
         if key not in self._tabulated:
             kinds = [*map(_terms.kind_of, _terms.parts(term))]
             cells = len(domain) * max(1, len(kinds) // 8)
-            if cells > self._left or any(k and issubclass(k, Element | _terms.Global) for k in kinds):
+            if cells > self._left or any(
+                k and issubclass(k, Element | _terms.Global) for k in kinds
+            ):
                 raise UnknownError
             self._left -= cells
             allowed = domain.array[tabulate(term, {0: domain}) != 0]

@@ -106,7 +106,10 @@ def test_the_picture_has_machines_by_job_and_loads(tmp_path):
     machines, crew = hybrid.gantt(p, solution, tmp_path / "plan.png").axes
     assert [label.get_text() for label in machines.get_yticklabels()] == ["$saw", "machine 0"]
     saw, _, setups, other, *_ = machines.collections
-    spans = [[tuple(bar.get_extents().intervalx) for bar in each.get_paths()] for each in (saw, setups, other)]
+    spans = [
+        [tuple(bar.get_extents().intervalx) for bar in each.get_paths()]
+        for each in (saw, setups, other)
+    ]
     assert spans == [[(0, 3), (6, 9)], [(5, 6)], [(3, 8), (9, 12)]]
     assert (saw.get_facecolors() == other.get_facecolors()).all()
     assert len({tuple(colour) for colour in saw.get_facecolors()}) == 2

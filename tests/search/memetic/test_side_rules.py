@@ -75,7 +75,7 @@ def test_a_childs_fitness_is_what_the_plain_check_says(encodings, repair_share, 
         weights, best = RuleWeights(RuleParameters(), coevolves=True), None
         for evaluations in range(12):
             encoding.aim(best, evaluations)
-            child, solution = encoding.improved(encoding.genes_of({}), 1, weights, np.inf)
+            child, solution, _ = encoding.improved(encoding.genes_of({}), 1, weights, np.inf)
             weights.meet(child, [])
             assert (solution is None) == (child.fitness.score[0] > 0)
             if solution:

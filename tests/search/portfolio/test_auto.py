@@ -123,6 +123,7 @@ def test_it_goes_on_if_cpsat_refuses_the_model(monkeypatch, workers, cpsat_in_th
 
     monkeypatch.setattr(Session, "start", start_and_wait)
     tuned(PolicyParameters(delay=0))
+    monkeypatch.setattr("hybrid.search.portfolio._auto._dispatch", lambda run: None)
     monkeypatch.setattr(Server, "_solve", refuse)
     with pytest.warns(hybrid.HybridWarning, match="going on without CP-SAT: no"):
         assert (

@@ -121,7 +121,7 @@ def test_auto_begins_with_a_dispatching_rule_and_goes_on_with_the_schedule_searc
 
 
 def test_a_seed_decides_the_run():
-    p, start, _ = job_shop(8, 6)
+    p = job_shop(8, 6)[0]
     runs = [hybrid.solve(p, "memetic:max_generations=3", workers=1, seed=k) for k in (1, 1, 2)]
     assert runs[0].assignment == runs[1].assignment
     assert runs[0].stats["steps"] == runs[1].stats["steps"] != runs[2].stats["steps"]
