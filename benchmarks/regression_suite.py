@@ -56,7 +56,12 @@ SEARCHES = {
     "memetic, colouring": Search("memetic", partial(families.colouring, 250, 24), 200_000),
     "memetic, frequencies": Search("memetic", _FREQUENCIES, 100_000),
     "memetic, tour": Search("memetic", _TOUR, 700_000),
-    "auto, job shop": Search(_AUTO, _JOB_SHOP, 40_000),
+    "memetic, job shop": Search("memetic", partial(families.least_makespan, 20, 15), 100_000),
+    "memetic, flexible shop": Search("memetic", partial(families.flexible_shop, 30, 10), 40_000),
+    "memetic, tardiness": Search("memetic", partial(families.least_tardiness, 15, 10), 200_000),
+    "memetic, project": Search("memetic", partial(families.project, 90), 6_000),
+    "memetic, factory": Search("memetic", partial(families.factory, 50), 4_000),
+    "auto, job shop": Search(_AUTO, _JOB_SHOP, 120_000),
     "auto, roster": Search(_AUTO, _ROSTER, 600_000),
     "auto, soft tables": Search(_AUTO, _soft_tables, 400_000),
 }

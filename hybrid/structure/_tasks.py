@@ -61,7 +61,17 @@ def may_have_tasks(structure: Structure) -> bool:
     if tasks_of(structure).is_start.any():
         return True
     constraints = structure.deadline.paced(structure.model.constraints)
-    relations = {c.relation for c in constraints if c.cost is None and len(c.scope) > 1}
+    hard = [c for c in constraints if c.cost is None and isinstance(c.relation, Formula)]
+    # Two constraints on two times and a flag for their order.
+    triples = (c.scope for c in structure.deadline.paced(hard) if len(c.scope) == 3)
+    flagged = [
+        frozenset(x.index for x in scope)
+        for scope in triples
+        if sum(x.domain.is_boolean for x in scope) == 1
+    ]
+    if len({*flagged}) < len(flagged):
+        return True
+    relations = {c.relation for c in structure.deadline.paced(hard) if len(c.scope) > 1}
     terms = (each.term for each in relations if isinstance(each, Formula))
     return any(map(_is_like_resource, structure.deadline.paced(terms)))
 

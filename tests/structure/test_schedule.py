@@ -117,6 +117,22 @@ def test_a_flexible_shop_however_it_is_spelled(state, is_written, tmp_path):
     assert found.objective == hybrid.solve(p, "bnb").objective == 6
 
 
+@pytest.mark.parametrize("is_linear", [False, True])
+def test_a_flag_for_the_order_of_each_pair(is_linear):
+    p, length = hybrid.Problem(), TIMES[:, 0]
+    start, is_first = p.array("start", 4, HORIZON), p.array("is_first", len(PAIRS), range(2))
+    for (a, b), flag in zip(PAIRS, is_first, strict=True):
+        if is_linear:
+            p.add(start[a] + length[a] <= start[b] + 40 * (1 - flag))
+            p.add(start[b] + length[b] <= start[a] + 40 * flag)
+        else:
+            p.add(flag.implies(start[a] + length[a] <= start[b]))
+            p.add(flag | (start[b] + length[b] <= start[a]))
+    finish(p, start, start + length)
+    assert described(p) == ([[2], [2], [3], [4]], [1], 2, True)
+    assert hybrid.solve(p, "memetic:max_generations=2", workers=1).objective == 11
+
+
 @pytest.fixture
 def machine():
     p = hybrid.Problem()
@@ -163,3 +179,17 @@ def test_tasks_that_share_a_choice_are_a_family():
 @pytest.mark.parametrize("problem", [hybrid.generate.queens(5), hybrid.generate.qwh(5, 10)])
 def test_other_models_have_no_schedule(problem):
     assert schedule_of(Structure(model_of(problem))) is None
+
+
+def test_definitions_that_chain_or_go_round_come_to_an_end(machine):
+    p, start = machine
+    later, end, rest = (
+        p.array("later", 900, range(9000)),
+        p.array("end", 2, HORIZON),
+        p.array("rest", 2, range(2)),
+    )
+    p.add([later[0] == start[0] + 1, later[1:] == hybrid.where(later[:-1] > 5, later[:-1], 7) + 1])
+    p.add([end == start[:2] + rest, rest == (end[::-1] > 5)])
+    schedule = schedule_of(Structure(model := model_of(p)))
+    assert schedule is None or len(schedule.rest.computed) < len(model.variables) / 2
+    assert hybrid.solve(p, time_limit=60).status == "SAT"

@@ -24,7 +24,6 @@ from hybrid.structure.schedule._schedule import NEVER
 class ScheduleEncoding(RuledEncoding):
     """Starts serve as keys: sorted by them, the tasks give both a list and the machines' orders."""
 
-    population = 12
     survival = Narrowing
     mutation = 0
 
@@ -32,13 +31,12 @@ class ScheduleEncoding(RuledEncoding):
         genome = ScheduleGenome.of(workspace)
         assert genome
         super().__init__(workspace, setup, seed, genome.schedule.rest)
-        self._genome, self._parameters = genome, setup.parameters(ScheduleParameters)
-        own = self._parameters
-        self._local = Improvement(genome, self._plan_rules(), own, seed)
+        self._genome, own = genome, setup.parameters(ScheduleParameters)
+        self._is_watched = np.zeros(genome.count, np.bool_)  # the rules read the task's start
+        self._local, self._blur = Improvement(genome, self._plan_rules(), own, seed), own.blur
         self._length, self._job_of = genome.tables.usual_length, genome.tables.job_of
-        self._rule_price = self._length * max(
-            [1, *[each.weight for each in genome.schedule.penalties]]
-        )
+        weights = [each.weight for each in genome.schedule.penalties]
+        self._rule_price = self._length * max([1, *weights])
         self._priorities = workspace.shared(priority_rules, lambda: priority_rules(genome))
         self._founded = 0
         self.crossovers = {"window": self._window}
@@ -48,7 +46,6 @@ class ScheduleEncoding(RuledEncoding):
 
     def _plan_rules(self) -> PlanRules | None:
         genome, rest = self._genome, self._genome.schedule.rest
-        self._is_watched = np.zeros(genome.count, np.bool_)  # the rules read the task's start
         if not self._rules:
             return None
         read = [*variables_read(rest.as_model(self.workspace.model))]
@@ -64,34 +61,29 @@ class ScheduleEncoding(RuledEncoding):
         return self._local.steps
 
     def genes_of(self, codes: Sequence[int] | dict[int, int]) -> Longs:
-        """Without any values, a priority rule gives the order: at first as it is, later blurred."""
+        """The tasks that a dict leaves out go by a priority rule."""
+        genome, genes = self._genome, super().genes_of(codes)
         if len(codes) == len(self.sizes):
-            return super().genes_of(codes)
-        genome, rules = self._genome, self._priorities
-        keys = rules[self._founded % len(rules)]
-        blur = (
-            self._parameters.blur
-            * (self._founded > 0)
-            * self.rng.random()
-            * (np.ptp(rules[-1]) + self._length)
-        )
-        by_job = self.rng.random(genome.count)[self._job_of]
-        keys = keys + (blur * (by_job + self.rng.random(genome.count) / 4)).astype(np.int64)
-        self._founded += 1
-        genes = super().genes_of(codes)
-        fresh = genome.in_order(keys, genome.split(genes)[3])
+            return genes
+        fresh = genome.in_order(self._next_priorities(), genome.split(genes)[3])
         is_given = np.isin(genome.start_of, [*codes])
         if is_given.any():  # the others go where the rule's own schedule has them
             self._local.lists.load(fresh)
             fresh[: genome.count] = self._local.lists.best_genes[: genome.count]
         return self._mixed(is_given, genes, fresh)
 
+    def _next_priorities(self) -> Longs:
+        """The rules take turns. After the first, each is blurred, mostly job by job."""
+        rules, count, random = self._priorities, self._genome.count, self.rng.random
+        blur = self._blur * random() * (np.ptp(rules[-1]) + self._length) if self._founded else 0
+        noise = random(count)[self._job_of] + random(count) / 4
+        self._founded += 1
+        return rules[(self._founded - 1) % len(rules)] + (blur * noise).astype(np.int64)
+
     def encode(self, indices: Longs) -> Longs:
         genome, codes = self._genome, self.codes.at(indices)
-        starts, others = (
-            codes[genome.start_of],
-            self._rules.own_indices(codes) if self._rules else indices[:0],
-        )
+        starts = codes[genome.start_of]
+        others = self._rules.own_indices(codes) if self._rules else indices[:0]
         holds = np.where(self._is_watched, starts, NEVER)
         return np.concatenate([starts, genome.modes_in(codes), holds, others])
 
@@ -104,9 +96,8 @@ class ScheduleEncoding(RuledEncoding):
         if self._rules:
             codes = self.codes.first.copy()
             self._genome.fill_in(codes, genes)
-            self._rules.load(
-                self.codes.nearest(codes)[self._searched], self._genome.split(genes)[3]
-            )
+            *_, others = self._genome.split(genes)
+            self._rules.load(self.codes.nearest(codes)[self._searched], others)
 
     def improved(self, genes: Longs, effort: float, weights: RuleWeights, below: float) -> Improved:
         self._weigh(weights)
@@ -172,6 +163,7 @@ class ScheduleEncoding(RuledEncoding):
         is_early = a[:n] < begin
         is_inside = ~is_early & (b[:n] < end)
         child = self._mixed(~is_inside, a, b)
+        # The tasks inside the window go after the early ones, and the late ones after both.
         child[:n] += (1 + np.ptp(child[:n])) * (2 * ~is_early - is_inside)
         return child
 

@@ -32,6 +32,7 @@ class ScheduleParameters:
 
     # Tabu search. Each child draws its own tenure and weight of load.
     patience: int = 25_000  # steps without a gain
+    patience_each: int = 100  # the same for each task, if that is less
     tenure: float = 2.5  # steps for which a move is not undone, for each job to a machine
     mode_tenure: int = 12  # more for a move to another machine
     load_weight: float = 4  # the most that a unit of work or set-up adds to a move's estimate
@@ -108,9 +109,8 @@ class Improvement:
         tabu.choose_moves(tenure, own.mode_tenure, own.load_weight * random.random() ** 2)
         tabu.load(genes)
         before = tabu.best_price
-        tabu.begin(
-            round(effort * min(own.patience, 100 * self._genome.count)), round(own.most_work)
-        )
+        patience = effort * min(own.patience, own.patience_each * self._genome.count)
+        tabu.begin(round(patience), round(own.most_work))
         self._finish(tabu)
         self.is_unfinished = not tabu.is_stuck and tabu.best_price < before
         return tabu
@@ -120,7 +120,8 @@ class Improvement:
     ) -> "Walk":
         """A walk that can only have a part of its steps stays that much cooler."""
         own, first = self._parameters, walk.steps
-        part = min(1, own.most_work / (steps * (1 + walk.work) / (1 + walk.steps) + 1))
+        expected_work = 1 + steps * (1 + walk.work) / (1 + walk.steps)
+        part = min(1, own.most_work / expected_work)
         walk.load(genes)
         before = walk.best_price
         walk.begin(round(steps), round(own.most_work), acceptance * part, own.cooling)
@@ -153,21 +154,20 @@ def _is_makespan(genome: ScheduleGenome) -> bool:
 
 def _deliveries(genome: ScheduleGenome) -> tuple[Longs, Ints]:
     """For each mode the time from its start to the makespan, and the tasks that can be the last."""
-    schedule, tables = genome.schedule, genome.tables
-    deliveries, firsts = np.full(len(tables.listed), NEVER), tables.first_modes
-    for task, ramps in (each for penalty in schedule.penalties for each in penalty.ramps):
-        offsets = [ramps[mode].offset for mode in schedule.tasks[task].modes]
-        own = deliveries[firsts[task] : firsts[task + 1]]
-        np.maximum(own, offsets, out=own)
-    tails = np.stack([deliveries, -tables.modes["deadline"][:-1]], axis=1).tolist()
-    least = np.minimum.reduceat(tails, firsts[:-1]).tolist()
+    schedule, modes = genome.schedule, genome.tables.listed
+    delivery = dict.fromkeys(modes, NEVER)
+    for _, ramps in (each for penalty in schedule.penalties for each in penalty.ramps):
+        delivery |= {m: max(delivery[m], x.offset) for m, x in ramps.items() if m in delivery}
     is_last = np.ones(genome.count, np.bool_)
     for before, after, _, lags, _ in schedule.arcs:
-        modes = enumerate(schedule.tasks[before].modes, firsts[before])
-        if all(key[1] is None for key in lags):
-            is_last[before] &= not all(
-                tail <= max(NEVER, lags.get((mode, None), lags.get((None, None), NEVER)) + other)
-                for m, mode in modes
-                for tail, other in zip(tails[m], least[after], strict=True)
-            )
-    return deliveries, np.flatnonzero(is_last).astype(np.int32)
+        # A task is never the last if a successor always ends later, and is due sooner.
+        later = schedule.tasks[after].modes
+        least, latest = min(delivery[m] for m in later), max(m.deadline for m in later)
+        any_lag = lags.get((None, None), NEVER)
+        for mode in schedule.tasks[before].modes:
+            lag = lags.get((mode, None), any_lag)
+            if delivery[mode] > max(NEVER, lag + least) or mode.deadline + lag < latest:
+                break
+        else:
+            is_last[before] = False
+    return np.array([*delivery.values()]), np.flatnonzero(is_last).astype(np.int32)

@@ -16,9 +16,11 @@ from hybrid.model._terms import Term, join
 from hybrid.structure._structure import Structure
 from hybrid.structure._tasks import tasks_of
 from hybrid.structure.schedule._clauses import Clause, resource_tasks
+from hybrid.structure.schedule._flags import without_order_flags
 from hybrid.structure.schedule._folding import Linear, as_term, clauses, excess, folded
 
 _MOST_LISTED = 256  # values of a defined variable, that a clause lists
+_GROWTH = 30  # the most that earlier definitions may multiply the size of a new one by
 
 
 class _Relation(NamedTuple):
@@ -35,8 +37,9 @@ class Roles:
     def __init__(self, structure: Structure, given: list[Clause]) -> None:
         self._paced = structure.deadline.paced
         self._domains = [x.domain for x in structure.model.variables]
+        # In the end, each definition is over variables that are not defined.
+        given, self.defined = without_order_flags(given, self._domains, structure.deadline)
         self._given, self._settled = given, set[int]()
-        self.defined: dict[int, Term] = {}  # each over variables that are not defined
         self._relations = [*self._read(given)]
         uses = [task for clause in given for task in resource_tasks(clause) or ()]
         self.starts = {*np.flatnonzero(tasks_of(structure).is_start).tolist()}
@@ -90,7 +93,7 @@ class Roles:
         for use in self._paced(uses) if pins else ():
             if not pins.keys() >= {*_terms.positions(("add", *use))}:
                 pins.pop(self._start_in(use[0]), None)
-        self.defined |= pins
+        self.defined = pins | self.defined
 
     def _tied_to_starts(self) -> set[int]:
         """The starts, and the times that are compared with them: ends, makespans, milestones."""
@@ -110,13 +113,15 @@ class Roles:
 
     def _adopt_alternatives(self) -> None:
         """Where a task has a start of its own on each machine, take the one that they stand for."""
+        originals = set()
         for each in self._paced(self._relations):
             if each.excuses and (pair := _offset_pair(each.is_equation, each.linear)):
                 copy, original = sorted(pair[:2], key=lambda x: x not in self.starts)
                 is_copy = copy in self.starts and original in self._timed - self.starts
                 if is_copy and not pair[2] and copy not in self.defined:
-                    self.defined[copy] = folded(("var", original), self.defined)
-        self.starts |= {x for term in self.defined.values() for x in _terms.positions(term)}
+                    self._define(copy, ("var", original))
+                    originals.add(original)
+        self.starts |= originals
 
     def _define_by_equations(self) -> None:
         """In rounds, so that the end of a task can follow from the ends of its alternatives."""
@@ -153,9 +158,17 @@ class Roles:
             return None
         return term
 
+    def _resolved(self, term: Term) -> Term:
+        """The term without defined variables. Those never depend on themselves, so this ends."""
+        while not self.defined.keys().isdisjoint(_terms.positions(term)):
+            term = folded(term, self.defined)
+        return term
+
     def _define(self, x: int, term: Term) -> bool:
-        term = folded(term, self.defined)
-        if is_sound := x not in _terms.positions(term):
+        """Not if it reads itself, or would be a link in a chain that grows without end."""
+        most = _GROWTH * (_size(term) + 3)
+        term = self._resolved(term)
+        if is_sound := x not in _terms.positions(term) and _size(term) <= most:
             self.defined[x] = term
         return is_sound
 
@@ -199,7 +212,7 @@ class Roles:
         merged: dict[int, Term] = {}
         for each in self._paced(self._relations):
             if each.is_equation and not each.excuses and each.clause not in self._settled:
-                term = folded(as_term(each.linear), self.defined)
+                term = self._resolved(as_term(each.linear))
                 while not merged.keys().isdisjoint(_terms.positions(term)):
                     term = as_term(_terms.linear_form(folded(term, merged)))
                 if pair := _offset_pair(True, _terms.linear_form(term)):
@@ -210,8 +223,7 @@ class Roles:
             merged[x] = as_term(_terms.linear_form(folded(merged[x], merged)))
         self.defined |= merged
         for x in self._paced([*reversed(self.defined)]):
-            while not self.defined.keys().isdisjoint(_terms.positions(self.defined[x])):
-                self.defined[x] = folded(self.defined[x], self.defined)
+            self.defined[x] = self._resolved(self.defined[x])
 
     def _with_definitions(self) -> Iterator[Clause]:
         for number, clause in enumerate(self._paced(self._given)):
@@ -244,6 +256,10 @@ class Roles:
             yield [("eq", term, code) for code in codes[:_MOST_LISTED]]
         elif codes.step > 1:
             yield [("eq", ("floormod", term, codes.step), codes.start % codes.step)]
+
+
+def _size(term: Term) -> int:
+    return sum(1 for _ in _terms.parts(term))
 
 
 def _rising_with(atom: Any) -> Iterator[int]:
