@@ -164,7 +164,8 @@ def test_what_a_schedule_does_not_know_is_left(machine):
     p.add(start[2] + start[3] >= 9, name="sum")
     p.minimize(start.max() - start[2])
     schedule = schedule_of(Structure(model := model_of(p)))
-    assert [model.constraints[c].name for c in schedule.rest.constraints] == ["longest wait", "sum"]
+    assert [model.constraints[c].name for c in schedule.rest.constraints] == ["sum"]
+    assert [arc[:2] for arc in schedule.back_arcs] == [(1, 0)]
     assert (len(schedule.penalties), schedule.rest.cost) == (1, ("mul", -1, ("var", 2)))
 
 

@@ -48,6 +48,7 @@ cdef class MachineOrders:
     cdef int64_t by_arcs(self, int way, int x) noexcept nogil
     cdef int critical_before(self, int x, bint prefers_machine) noexcept nogil
     cdef void set_mode(self, int x, int m) noexcept nogil
+    cdef void set_release(self, int x) noexcept nogil  # from its mode and its hold
     cdef void set_lag(self, int k) noexcept nogil
     cdef void leave(self, int x) noexcept nogil
     cdef void enter(self, int x, int place) noexcept nogil

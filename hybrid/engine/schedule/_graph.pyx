@@ -76,11 +76,16 @@ cdef class MachineOrders:
         cdef const TaskRow* task = &self.shop.tasks[x]
         cdef int i
         self.plan.mode[x], self.seats[x] = m, seat_in(self.shop, m)
-        self.sides[FORWARD, x].base = max(self.shop.modes[m].release, self.plan.hold[x])
+        self.set_release(x)
         for i in range(task.first_in, task.end_in):
             self.set_lag(i)
         for i in range(task.first_out, task.end_out):
             self.set_lag(self.shop.leaving[i])
+
+    cdef void set_release(self, int x) noexcept nogil:
+        cdef int64_t release = max(self.shop.modes[self.plan.mode[x]].release, self.plan.hold[x])
+        if release != self.sides[FORWARD, x].base:
+            self.sides[FORWARD, x].base, self.low = release, min(self.low, self.position[x])
 
     cdef inline void set_lag(self, int k) noexcept nogil:
         cdef const ArcRow* arc = &self.shop.arcs[k]

@@ -16,6 +16,10 @@ from hybrid.engine.schedule._shop cimport NEVER, ModeRow, PenaltyRow, RampRow, S
 
 import numpy as np
 
+cdef enum:
+    ROUNDS = 6  # of holding tasks for back arcs, after a move
+    FIRST_PLACINGS = 200_000  # the tasks that such rounds may place for a new list
+
 
 @cython.final
 cdef class ListAnnealing(PlanAnnealing):
@@ -51,7 +55,7 @@ cdef class ListAnnealing(PlanAnnealing):
 
     cdef void arrange(self, const int32_t[::1] order) noexcept nogil:
         memcpy(&self.tasks[0], &order[0], 4 * self.shop.count)
-        self.generate()
+        self.generate(min(300, 1 + FIRST_PLACINGS // self.shop.count))
         if self.justifying == 1:
             self.justify()
         self.accept()
@@ -71,7 +75,7 @@ cdef class ListAnnealing(PlanAnnealing):
         else:
             self.move(x, self.shift() if blame.start == NEVER else blame.start - self.time[x])
         self.sort()
-        self.generate()
+        self.generate(ROUNDS)
         if x < 0 and random_fraction(&self.random) < self.justifying:
             self.justify()
         return True
@@ -182,8 +186,12 @@ cdef class ListAnnealing(PlanAnnealing):
         for i in range(self.shop.count // 2):
             self.tasks[i], self.tasks[last - i] = self.tasks[last - i], self.tasks[i]
 
-    cdef inline void generate(self) noexcept nogil:
+    cdef void generate(self, int rounds) noexcept nogil:
+        # A task that has come too soon for a back arc is held, and all are placed again.
         self.forward.generate(self.plan, &self.tasks[0], &self.is_free[0], self.earliest)
+        while rounds and self.plan.hold_for_back_arcs():
+            self.forward.generate(self.plan, &self.tasks[0], NULL, self.earliest)
+            rounds -= 1
         self.own_work, self.forward.work = self.own_work + self.forward.work, 0
 
     cdef void justify(self) noexcept nogil:
@@ -201,7 +209,7 @@ cdef class ListAnnealing(PlanAnnealing):
             self.time[x] = -self.mirrored.start[x]
         self.reverse()
         self.sort()
-        self.generate()
+        self.generate(ROUNDS)
 
     cdef inline int64_t hold_at_latest(self) noexcept nogil:
         # Gives the mirrored plan the latest starts that raise no penalty. Returns the least hold.

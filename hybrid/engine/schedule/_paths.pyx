@@ -4,16 +4,21 @@ Each move is evaluated in full, so this takes sums of penalties, calendars and s
 """
 
 cimport cython
+from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy
 
 from hybrid.engine._bits cimport random_below, random_bits
 from hybrid.engine.schedule._annealing cimport PlanAnnealing
 from hybrid.engine.schedule._graph cimport FORWARD, MachineOrders, queue_of, seat_in
+from hybrid.engine.schedule._plan cimport Plan
 from hybrid.engine.schedule._rules cimport Blame
 from hybrid.engine.schedule._shop cimport NEVER
 
 import numpy as np
+
+cdef enum:
+    MOST_ROUNDS = 60  # of holding tasks for back arcs
 
 
 @cython.final
@@ -28,7 +33,7 @@ cdef class PathAnnealing(PlanAnnealing):
 
     cdef void arrange(self, const int32_t[::1] order) noexcept nogil:
         self.graph.arrange(order)
-        self.graph.update_heads()
+        self.update(INFINITY)
 
     cdef bint propose(self, Blame blame) noexcept nogil:
         cdef bint has_moved
@@ -47,21 +52,51 @@ cdef class PathAnnealing(PlanAnnealing):
             has_moved = self.put(x, self.plan.mode[x], self.plan.start[x] + self.shift()
                                  if blame.start == NEVER else blame.start)
         if has_moved:
-            self.graph.update_heads()
+            self.update(self.threshold)
         self.own_work, self.graph.work = self.own_work + self.graph.work, 0
         return has_moved
 
+    cdef void update(self, double wanted) noexcept nogil:
+        # Back arcs hold tasks, round by round. The cost only rises, so it may pass what is wanted.
+        cdef int i, _round
+        for i in range(self.shop.back_arc_count):
+            self.plan.hold[self.shop.back_arcs[i].after] = NEVER
+        for _round in range(MOST_ROUNDS):
+            self.apply_holds()
+            self.graph.update_heads()
+            if not self.plan.hold_for_back_arcs():
+                return
+            self.own_work += 4 * self.shop.count + 8 * self.shop.back_arc_count
+            if self.plan.assess().cost - self.shop.fixed_cost > wanted:
+                return
+
+    cdef inline void apply_holds(self) noexcept nogil:
+        cdef int i
+        for i in range(self.shop.back_arc_count):
+            self.graph.set_release(self.shop.back_arcs[i].after)
+
+    cdef inline int held_by(self, int x) noexcept nogil:
+        # The task whose back arc decides the start of x, if any.
+        cdef int i
+        for i in range(self.shop.back_arc_count if self.plan.hold[x] != NEVER else 0):
+            if self.shop.back_arcs[i].after == x and self.plan.wanted_by(i) >= self.plan.hold[x]:
+                return self.shop.back_arcs[i].before
+        return self.shop.count
+
     cdef inline bint hasten(self, int x) noexcept nogil:
         # Change something on a longest path to x: the order in a block, a mode or a hold.
-        cdef int y, count = 0, n = self.shop.count, jump
+        cdef int _length, y, count = 0, n = self.shop.count, jump
         cdef int64_t sooner, ties = <int64_t>(random_bits(&self.random) >> 1)
         cdef bint wants_mode = self.shop.has_choices and not random_below(&self.random, 3)
-        while x < n:
+        for _length in range(n):
             y = self.graph.critical_before(x, (ties >> (x & 31)) & 1)
+            y = y if y < n else self.held_by(x)
             if wants_mode or (y == self.graph.sides[FORWARD, x].neighbour and y < n) or (
                     y == n and self.plan.hold[x] != NEVER):
                 self.path[count] = x
                 count += 1
+            if y == n:
+                break
             x = y
         if not count:
             return False
@@ -69,7 +104,7 @@ cdef class PathAnnealing(PlanAnnealing):
         y = self.graph.sides[FORWARD, x].neighbour
         if wants_mode:
             return self.put(x, self.other_mode(x), self.plan.start[x] + self.shift() // 4)
-        if self.plan.hold[x] >= self.plan.start[x] or y == n:
+        if y == n or (self.plan.hold[x] >= self.plan.start[x] and self.held_by(x) == n):
             sooner = self.plan.start[x] - 1 - self.delay() // 8
             self.plan.hold[x] = self.new_hold(Blame(x, False, sooner))
             return self.relocate(x, self.plan.mode[x], self.graph.seats[x].place)
@@ -104,27 +139,24 @@ cdef class PathAnnealing(PlanAnnealing):
         if self.graph.relocate(x, m, place):
             return True
         self.plan.hold[x] = self.kept.hold[x]
-        self.graph.sides[FORWARD, x].base = max(
-            self.shop.modes[self.plan.mode[x]].release, self.plan.hold[x])
+        self.graph.set_release(x)
         return False
 
     cdef void accept(self) noexcept nogil:
-        cdef int x = self.moved
-        self.kept.mode[x], self.kept.hold[x] = self.plan.mode[x], self.plan.hold[x]
-        self.copy_times(&self.kept.start[0], &self.kept.finish[0], &self.plan.start[0],
-                        &self.plan.finish[0])
+        self.copy_changes(self.kept, self.plan)
 
     cdef void retract(self) noexcept nogil:
-        cdef int x = self.moved
-        self.plan.hold[x] = self.kept.hold[x]
-        self.graph.relocate(x, self.kept.mode[x], self.old_place)
+        self.copy_changes(self.plan, self.kept)
+        self.graph.relocate(self.moved, self.kept.mode[self.moved], self.old_place)
+        self.apply_holds()
         self.graph.low = self.shop.count
-        self.copy_times(&self.plan.start[0], &self.plan.finish[0], &self.kept.start[0],
-                        &self.kept.finish[0])
 
-    cdef inline void copy_times(self, int64_t* start, int64_t* finish, const int64_t* from_start,
-                                const int64_t* from_finish) noexcept nogil:
-        memcpy(start, from_start, 8 * self.shop.count)
+    cdef inline void copy_changes(self, Plan to, Plan source) noexcept nogil:
+        cdef int x = self.moved, size = 8 * self.shop.count
+        to.mode[x], to.hold[x] = source.mode[x], source.hold[x]
+        memcpy(&to.start[0], &source.start[0], size)
         if self.shop.has_calendars:
-            memcpy(finish, from_finish, 8 * self.shop.count)
+            memcpy(&to.finish[0], &source.finish[0], size)
+        if self.shop.back_arc_count:
+            memcpy(&to.hold[0], &source.hold[0], size)
         self.own_work += self.shop.count >> 2

@@ -7,7 +7,7 @@ from hybrid.engine.schedule._shop cimport Shop
 
 
 cdef struct Assessment:
-    int64_t lateness  # by which the starts pass their deadlines, in all
+    int64_t lateness  # by which the starts pass their deadlines and their longest waits, in all
     int64_t cost
 
 
@@ -21,6 +21,8 @@ cdef class Plan:
 
     cdef void copy_from(self, Plan other) noexcept nogil
     cdef Assessment assess(self) noexcept nogil
+    cdef int64_t wanted_by(self, int back_arc) noexcept nogil  # as the start of its later task
+    cdef bint hold_for_back_arcs(self) noexcept nogil  # whether any hold had to rise
     cdef int64_t height(self, int item) noexcept nogil  # of a penalty's ramp
     cdef int64_t peak(self, int penalty) noexcept nogil  # the greatest of its floor and its ramps
 

@@ -4,9 +4,13 @@ cimport cython
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from hybrid.engine.schedule._shop cimport NEVER, ModeRow, PenaltyRow, RampRow, Shop
+from hybrid.engine.schedule._shop cimport (
+    NEVER, ArcRow, ModeRow, PenaltyRow, RampRow, Shop, lag_of,
+)
 
 import numpy as np
+
+cdef int64_t MOST_LATE = <int64_t>1 << 40  # that one task counts for, so that sums cannot overflow
 
 
 @cython.final
@@ -34,11 +38,30 @@ cdef class Plan:
         for i in range(self.shop.count):
             mode = &self.shop.modes[self.mode[i]]
             total.cost += mode.cost
-            total.lateness += min(max(0, self.start[i] - mode.deadline), <int64_t>1 << 40)
+            total.lateness += min(max(0, self.start[i] - mode.deadline), MOST_LATE)
+        for i in range(self.shop.back_arc_count):
+            peak = self.wanted_by(i) - self.start[self.shop.back_arcs[i].after]
+            total.lateness += min(max(0, peak), MOST_LATE)
         for i in range(self.shop.penalty_count):
             penalty, peak = &self.shop.penalties[i], self.peak(i)
             total.cost += penalty.weight * (min(max(peak, 0), 1) if penalty.is_step else peak)
         return total
+
+    cdef inline int64_t wanted_by(self, int back_arc) noexcept nogil:
+        cdef const ArcRow* arc = &self.shop.back_arcs[back_arc]
+        return moment(self, arc.before, arc.is_paused) + lag_of(
+            self.shop, arc, self.mode[arc.before], self.mode[arc.after])
+
+    cdef bint hold_for_back_arcs(self) noexcept nogil:
+        cdef int i, x
+        cdef int64_t wanted
+        cdef bint has_risen = False
+        for i in range(self.shop.back_arc_count):
+            x = self.shop.back_arcs[i].after
+            wanted = min(self.wanted_by(i), self.shop.modes[self.mode[x]].deadline)
+            if wanted > max(self.start[x], self.hold[x]):
+                self.hold[x], has_risen = wanted, True
+        return has_risen
 
     cdef inline int64_t height(self, int item) noexcept nogil:
         cdef int x = self.shop.items[item].task

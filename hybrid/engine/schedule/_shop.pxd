@@ -62,13 +62,13 @@ cdef struct RampRow:
 cdef class Shop:
     cdef readonly object tables
     cdef readonly int count  # of the tasks
-    cdef int machine_count, penalty_count, job_count
+    cdef int machine_count, penalty_count, back_arc_count
     cdef int64_t fixed_cost, usual_length
     cdef bint has_choices  # some task has several modes
     cdef bint has_calendars  # bans, breaks or steps
     cdef const TaskRow[::1] tasks
     cdef const ModeRow[::1] modes
-    cdef const ArcRow[::1] arcs
+    cdef const ArcRow[::1] arcs, back_arcs
     cdef const int32_t[::1] leaving
     cdef const int32_t[::1] kin  # the next task of each one's family, round in a circle
     cdef const int32_t[::1] job_of, job_start, job_tasks

@@ -12,7 +12,7 @@ cdef class Shop:
         self.has_calendars, self.has_choices = tables.has_calendars, len(tables.listed) > self.count
         self.tasks, self.modes, self.kin = tables.tasks, tables.modes, tables.families
         self.job_of, (self.job_start, self.job_tasks) = tables.job_of, tables.jobs
-        self.job_count = len(self.job_start) - 1
+        self.back_arcs, self.back_arc_count = tables.back_arcs, len(tables.back_arcs) - 1
         self.arcs, self.leaving, self.lags = tables.arcs, tables.leaving, tables.lags
         self.uses, self.machines, self.setups = tables.uses, tables.machines, tables.setups
         self.loads, self.bans, self.breaks = tables.loads, tables.bans, tables.breaks

@@ -69,8 +69,8 @@ class ShopTables:
         times += [time for each in periods.values() for time in (each[0][0], each[-1][1])]
         times += [time for each in schedule.resources for taken in each.taken for time in taken[:2]]
         self._farthest = max(map(abs, times)) + self._slots + sum(spans)
-        least_lag = min((min(arc.lags.values()) for arc in schedule.arcs), default=0)
-        if max(self._farthest, -least_lag) > _FAR:
+        arcs = [*schedule.arcs, *schedule.back_arcs]
+        if max([self._farthest, *[abs(lag) for arc in arcs for lag in arc.lags.values()]]) > _FAR:
             raise TooLargeError("the times of a schedule are very large")
 
     def _lay_out_modes(self) -> None:
@@ -115,8 +115,15 @@ class ShopTables:
         return self._known[calendar]
 
     def _lay_out_arcs(self) -> None:
-        rows, lags, first = [], list[int](), self.first_modes.tolist()
-        for arc in self._paced(self._schedule.arcs):
+        lags: list[int] = []
+        self.arcs = self._arc_rows(self._schedule.arcs, lags)
+        self.back_arcs = self._arc_rows([] if self._is_mirrored else self._schedule.back_arcs, lags)
+        self.lags = np.array([*lags, 0], np.int64)
+
+    def _arc_rows(self, arcs: list[Precedence], lags: list[int]) -> NDArray[Any]:
+        """In the order of the tasks that they lead to. Their tables are added to `lags`."""
+        rows, first = [], self.first_modes.tolist()
+        for arc in self._paced(arcs):
             befores, afters = self._axes(arc)
             strides = [len(afters) * (len(befores) > 1), int(len(afters) > 1)]
             ends = [arc.before, arc.after]
@@ -126,8 +133,7 @@ class ShopTables:
                 ends, strides = ends[::-1], strides[::-1]
             rows.append((table, *ends, *strides, arc.is_paused))
         rows.sort(key=lambda row: row[2])
-        self.arcs = _rows(rows, i8="table", i4="before after before_stride after_stride is_paused")
-        self.lags = np.array([*lags, 0], np.int64)
+        return _rows(rows, i8="table", i4="before after before_stride after_stride is_paused")
 
     def _axes(self, arc: Precedence) -> list[Sequence[TaskMode | None]]:
         tasks = self._schedule.tasks

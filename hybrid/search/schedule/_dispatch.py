@@ -40,7 +40,7 @@ def _along_arcs(genome: ScheduleGenome, earliest: list[int], latest: list[int]) 
     schedule, latest = genome.schedule, list(latest)
     place = {task: i for i, task in enumerate(schedule.order)}
     arcs = []
-    for before, after, is_paused, lags, _ in sorted(schedule.arcs, key=lambda x: place[x.before]):
+    for before, after, is_paused, lags in sorted(schedule.arcs, key=lambda x: place[x.before]):
         modes = schedule.tasks[before].modes if is_paused else ()
         work = min((mode.pauses[1] for mode in modes if mode.pauses), default=0)
         arcs.append((before, after, work + min(lags.values())))

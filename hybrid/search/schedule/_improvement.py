@@ -63,7 +63,8 @@ class Improvement:
         self.lists = ListAnnealing(shop, genome.mirror, *common)
         self.has_paths = _has_machines_only(schedule)
         self._paths = PathAnnealing(shop, *common) if self.has_paths else None
-        takes_tabu = self.has_paths and is_makespan and not tables.has_calendars
+        is_plain = not (tables.has_calendars or schedule.back_arcs)
+        takes_tabu = self.has_paths and is_makespan and is_plain
         self._tabu = PathTabu(shop, *common, *_deliveries(genome)) if takes_tabu else None
         self._walks = [walk for walk in (self.lists, self._paths, self._tabu) if walk]
         self._justifying = 1 if is_makespan and not rules else own.justifying
@@ -159,7 +160,7 @@ def _deliveries(genome: ScheduleGenome) -> tuple[Longs, Ints]:
     for _, ramps in (each for penalty in schedule.penalties for each in penalty.ramps):
         delivery |= {m: max(delivery[m], x.offset) for m, x in ramps.items() if m in delivery}
     is_last = np.ones(genome.count, np.bool_)
-    for before, after, _, lags, _ in schedule.arcs:
+    for before, after, _, lags in schedule.arcs:
         # A task is never the last if a successor always ends later, and is due sooner.
         later = schedule.tasks[after].modes
         least, latest = min(delivery[m] for m in later), max(m.deadline for m in later)

@@ -56,7 +56,7 @@ class TaskPairs:
             for left in clauses(folded(join("or", ways), codes)) if chosen else [ways]:
                 for before, after, lag in self._waits(left, modes):
                     key = before, after, lag.is_paused
-                    lags = arcs.setdefault(key, Precedence(*key, {}, clause.constraint)).lags
+                    lags = arcs.setdefault(key, Precedence(*key, {})).lags
                     by_task = {mode.task: mode for mode in modes}
                     pair = by_task.get(before), by_task.get(after)
                     lags[pair] = max(lag.offset, lags.get(pair, lag.offset))

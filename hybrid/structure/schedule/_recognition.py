@@ -62,15 +62,19 @@ class _Recognition:
             self._read_disjunction(c, pair)
         self._pairs.add_machines(self._resources)
         left_cost = self._read_costs()
-        order, arcs = self._without_cycles(self._pairs.arcs)
         self._drop_impossible_modes()
         has_resource = any(mode.demands for task in tasks for mode in task.modes)
         if not (has_resource and all(task.modes for task in tasks)):
             return None
-        rest, costs = self._rest(left_cost), self._costs
+        place = self._places_in_order(every := self._pairs.arcs)
+        arcs = [arc for arc in every if place[arc.before] < place[arc.after]]
+        back = [arc for arc in every if place[arc.before] > place[arc.after]]
+        rest, costs = self._rest(left_cost, len(back)), self._costs
         if rest.coverage < LEAST_COVERAGE:
             return None
-        return Schedule(tasks, order, arcs, self._resources, costs.penalties, costs.fixed, rest)
+        return Schedule(
+            tasks, [*place], arcs, back, self._resources, costs.penalties, costs.fixed, rest
+        )
 
     def _read_clauses(self) -> None:
         with_setups = set()
@@ -139,8 +143,8 @@ class _Recognition:
             raise UnknownError
         self._costs.add(folded(plain, self._roles.defined), weight)
 
-    def _without_cycles(self, arcs: list[Precedence]) -> tuple[list[int], list[Precedence]]:
-        """An order of the tasks, and the arcs that go with it. Others bound a lag from above."""
+    def _places_in_order(self, arcs: list[Precedence]) -> dict[int, int]:
+        """An order of the tasks. In a cycle, it goes against arcs that take no time if it can."""
         count = len(self._activities.tasks)
         waits = [[0, 0, task] for task in range(count)]  # for arcs that take time, and for all
         leaving = defaultdict(list)
@@ -157,8 +161,7 @@ class _Recognition:
                     waits[after][0] -= takes_time
                     waits[after][1] -= 1
                     heapq.heappush(heap, tuple(waits[after]))
-        self._left.update(arc.constraint for arc in arcs if place[arc.before] > place[arc.after])
-        return [*place], [arc for arc in arcs if place[arc.before] < place[arc.after]]
+        return place
 
     def _drop_impossible_modes(self) -> None:
         tasks, labels = self._activities.tasks, dict[int, set[int]]()
@@ -170,7 +173,8 @@ class _Recognition:
         for task in (task for task in tasks if task.family >= 0):
             task.modes = [mode for mode in task.modes if mode.label in labels[task.family]]
 
-    def _rest(self, cost: Term | None) -> Rest:
+    def _rest(self, cost: Term | None, back_arcs: int) -> Rest:
+        """Back arcs count against its coverage too, since many of them make its searches weak."""
         arrays, activities = constraint_arrays(self._structure), self._activities
         constraints = np.array(sorted(c for c in self._left if c >= 0), np.int64)
         others, taken = (
@@ -178,7 +182,7 @@ class _Recognition:
             np.delete(arrays.arities, constraints),
         )
         own = int(taken[taken > 1].sum())
-        others += own // 2 * (cost is not None and not self._costs.penalties)
+        others += 2 * back_arcs + own // 2 * (cost is not None and not self._costs.penalties)
         searched = np.array(sorted([*activities.task_of, *activities.owners]), np.int64)
         doubtful = frozenset(~c for c in self._left if c < 0)
         coverage = own / max(1, own + others)

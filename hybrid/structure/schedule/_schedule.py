@@ -90,7 +90,6 @@ class Precedence(NamedTuple):
     after: int
     is_paused: bool
     lags: dict[tuple[TaskMode | None, TaskMode | None], int]  # None stands for any mode
-    constraint: int
 
 
 class Ramp(NamedTuple):
@@ -119,6 +118,7 @@ class Schedule:
     tasks: list[Activity]
     order: list[int]  # of the tasks, such that every arc points forward
     arcs: list[Precedence]
+    back_arcs: list[Precedence]  # that point the other way, as a longest wait does
     resources: list[Resource]
     penalties: list[Penalty]
     fixed_cost: int
