@@ -194,3 +194,31 @@ def test_definitions_that_chain_or_go_round_come_to_an_end(machine):
     schedule = schedule_of(Structure(model := model_of(p)))
     assert schedule is None or len(schedule.rest.computed) < len(model.variables) / 2
     assert hybrid.solve(p, time_limit=60).status == "SAT"
+
+
+def test_a_sum_of_many_maxima_is_left_whole():
+    p = hybrid.Problem()
+    start = p.array("start", 30, range(200))
+    late = hybrid.array([hybrid.maximum([0, s + 3 - 2 * t]) for t, s in enumerate(start)])
+    p.add([hybrid.no_overlap(start, [3] * 30), start[1:] >= start[:-1] + 3])
+    p.add(late.sum() <= 600, name="lateness")
+    p.add(abs(start - 20).sum() <= 500, cost=5, name="nearness")
+    rest = schedule_of(Structure(model := model_of(p))).rest
+    assert [model.constraints[c].name for c in rest.constraints] == ["lateness", "nearness"]
+
+
+def test_a_flag_for_each_step_of_time_makes_no_modes(machine):
+    p, start = machine
+    p.add(p.array("has_begun", 1100, range(2)) == (start[0] <= np.arange(1100)))
+    p.add(p.array("runs", 1100, range(2)).implies(start[1] <= np.arange(1100)))
+    assert schedule_of(Structure(model_of(p))) is None
+
+
+def test_a_flag_may_follow_from_an_end_that_is_a_variable(machine):
+    p, start = machine
+    end, late = p.array("end", 4, HORIZON), p.array("late", 4, range(2))
+    p.add([late == (end > 6), end == start + TIMES[:, 0]])
+    p.minimize(late.sum())
+    schedule = schedule_of(Structure(model := model_of(p)))
+    assert len(schedule.penalties) == 4
+    assert schedule.rest.is_empty(model)

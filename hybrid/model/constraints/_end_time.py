@@ -52,7 +52,8 @@ def _merged(breaks: Any) -> tuple[Bounds, ...]:
 
 
 def _checked(pair: Any) -> Bounds:
-    given = list(pair) if np.iterable(pair) else []
+    # A range of two steps would be read as a break of one.
+    given = list(pair) if np.iterable(pair) and not isinstance(pair, range) else []
     for time in given:
         refuse_as_number(time)
     match [*map(as_integer, given)]:

@@ -91,8 +91,10 @@ class ScheduleCosts:
         }
 
     def _ramps(self, term: Term, mode: TaskMode) -> list[Ramp]:
+        if (sums := excesses(("le", term, 0))) is None:
+            raise UnknownError
         ramps = []
-        for atoms, offset in excesses(("le", term, 0)) or ():
+        for atoms, offset in sums:
             if len(atoms) > 1 or min(atoms.values(), default=0) < 0:
                 raise UnknownError
             is_paused = any(self._activities.time_in(atom, [mode])[1] for atom in atoms)

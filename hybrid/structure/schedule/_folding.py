@@ -11,6 +11,7 @@ from hybrid.model.constraints._end_time import EndTime
 from hybrid.structure.schedule._schedule import UnknownError
 
 Linear = tuple[dict[Term, int], int]  # the factor of each atom, and a constant
+_MOST_SUMS = 256  # that a sum of several maxima is multiplied out to
 
 
 def folded(term: Term, known: Mapping[int, Term]) -> Term:
@@ -113,10 +114,13 @@ def excesses(comparison: Term) -> list[Linear] | None:
         if linear is None:
             return None
         atoms, constant = linear
-        atom: Any = next((x for x, k in atoms.items() if _is_greatest(x, k)), None)
-        if atom is None:
+        greatest: list[Any] = [x for x, k in atoms.items() if _is_greatest(x, k)]
+        if not greatest:
             found.append(linear)
+        elif len(greatest) > 1 and len(pending) > _MOST_SUMS:
+            return None
         else:
+            atom = greatest[0]
             others = as_term(({x: k for x, k in atoms.items() if x is not atom}, constant))
             items = (atom[1], ("neg", atom[1])) if atom[0] == "abs" else atom[1:]
             pending += [_terms.linear_form(("add", others, ("mul", atoms[atom], x))) for x in items]

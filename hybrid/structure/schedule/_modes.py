@@ -19,6 +19,7 @@ from hybrid.structure.schedule._schedule import Activity, TaskMode, UnknownError
 
 _MOST_MODES = 64  # of a task for each label, and the labels of a family. Any others are left out.
 _MOST_TRIES = 5000  # values, in the search for one task's modes
+_MOST_CHOICES = 200  # variables of one task. With more, as for each step of time, it has no modes.
 
 
 class Activities:
@@ -113,7 +114,8 @@ class Activities:
         """The ways to give the variables values that keep the clauses among them."""
         if not variables:
             return [{}]
-        own = sorted(variables - fixed.keys())
+        if len(own := sorted(variables - fixed.keys())) > _MOST_CHOICES:
+            return []
         conditions = [
             _terms.renumbered(folded(condition, fixed), own)
             for x in sorted(variables)

@@ -132,7 +132,7 @@ class Roles:
                 variables = _terms.positions(as_term(each.linear))
                 times = [x for x in variables if x in self._timed]
                 unknown = [x for x in times if self._is_open(x)]
-                if len(unknown) > 1:
+                if len(unknown) > 1 or not each.factors.keys() >= {*unknown}:
                     waiting.append(each)
                 elif unknown:
                     ready[unknown[0]].append(each)

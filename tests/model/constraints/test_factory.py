@@ -85,6 +85,7 @@ def test_the_ends_of_work_around_breaks():
         ([(5, 3)], r"the break \(5, 3\) ends before it begins"),
         ((3, 5), r"a break is \(begin, end\) in whole numbers, and not 3"),
         ([(1, 2.5)], "whole numbers"),
+        ([range(3, 5)], r"and not range\(3, 5\)"),
         ([(datetime.time(12), datetime.time(13))], "is a time, and a number is needed"),
         (None, "breaks is a list"),
     ],
