@@ -34,6 +34,44 @@ def shortest_tour(count: int, seed: int = 0) -> hybrid.Problem:
     return p
 
 
+def _places(rng: np.random.Generator, count: int) -> np.ndarray:
+    """The distances between points of a square. The first is in its middle."""
+    points = np.vstack([[500, 500], rng.uniform(0, 1000, (count - 1, 2))])
+    return np.hypot(*[column[:, None] - column for column in points.T]).round().astype(int)
+
+
+def round_trip(count: int, seed: int = 0) -> hybrid.Problem:
+    """A tour that is spelled as the order of its stops."""
+    p, distance = hybrid.Problem(), hybrid.array(_places(np.random.default_rng(seed), count))
+    stop = p.array("stop", count, range(count))
+    p.add(hybrid.all_different(stop))
+    p.minimize(distance[stop, np.roll(stop, -1)].sum())
+    return p
+
+
+def deliveries(stops: int, seed: int = 0, has_windows: bool = True) -> hybrid.Problem:
+    rng, p = np.random.default_rng(seed), hybrid.Problem()
+    distance, vans = _places(rng, 1 + stops), p.routes("van", 1 + stops, vehicles=stops // 4)
+    p.add(vans.total(rng.integers(1, 20, 1 + stops)) <= 130)
+    if has_windows:
+        opens = np.append(0, rng.integers(0, 3000, stops))
+        clock = vans.times(distance, service=30, earliest=opens)
+        p.add([clock.start <= opens + 800, clock.finish <= 4600])
+    p.minimize(vans.length(distance).sum())
+    return p
+
+
+def balanced_routes(stops: int, seed: int = 0) -> hybrid.Problem:
+    """Pickups with their deliveries, and an objective that only the side rules know."""
+    p, distance = hybrid.Problem(), _places(np.random.default_rng(seed), 1 + stops)
+    vans = p.routes("van", 1 + stops, vehicles=stops // 15)
+    pickups, drops = slice(1, stops // 2, 2), slice(2, stops // 2 + 1, 2)
+    p.add(vans.vehicle[pickups] == vans.vehicle[drops])
+    p.add(vans.position[pickups] < vans.position[drops])
+    p.minimize(vans.length(distance).max())
+    return p
+
+
 def least_makespan(jobs: int, machines: int, seed: int = 0) -> hybrid.Problem:
     rng, p = np.random.default_rng(seed), hybrid.Problem()
     route = np.array([rng.permutation(machines) for _ in range(jobs)])

@@ -55,7 +55,16 @@ SEARCHES = {
     "cbls, roster": Search("cbls", _ROSTER, 700_000),
     "memetic, colouring": Search("memetic", partial(families.colouring, 250, 24), 200_000),
     "memetic, frequencies": Search("memetic", _FREQUENCIES, 100_000),
-    "memetic, tour": Search("memetic", _TOUR, 700_000),
+    "memetic, permutation": Search("memetic:crossover=order", _TOUR, 700_000),
+    "memetic, tour": Search("memetic", partial(families.round_trip, 600), 250_000),
+    "memetic, tour alone": Search(
+        "memetic:population=1", partial(families.round_trip, 1000), 400_000
+    ),
+    "memetic, fleet": Search(
+        "memetic", partial(families.deliveries, 200, has_windows=False), 60_000
+    ),
+    "memetic, windows": Search("memetic", partial(families.deliveries, 200), 40_000),
+    "memetic, balanced routes": Search("memetic", partial(families.balanced_routes, 100), 20_000),
     "memetic, job shop": Search("memetic", partial(families.least_makespan, 20, 15), 100_000),
     "memetic, flexible shop": Search("memetic", partial(families.flexible_shop, 30, 10), 40_000),
     "memetic, tardiness": Search("memetic", partial(families.least_tardiness, 15, 10), 200_000),

@@ -61,6 +61,7 @@ if TYPE_CHECKING:
         Variable as Variable,
     )
     from hybrid.model.expressions._nested import all_of as all_of, any_of as any_of
+    from hybrid.model.routes._routes import Routes as Routes
     from hybrid.runtime._result import Result as Result, Status as Status
     from hybrid.tuning._tune import tune as tune
 
@@ -108,6 +109,7 @@ _HOMES = {
     "no_overlap": "model.constraints._no_overlap",
     "no_overlap_2d": "model.constraints._no_overlap",
     "regular": "model.constraints._regular",
+    "Routes": "model.routes._routes",
     "Result": "runtime._result",
     "Status": "runtime._result",
     "tune": "tuning._tune",

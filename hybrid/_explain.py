@@ -70,8 +70,9 @@ def explain(
 
 
 def explain_in(run: Run, learner: LearnerLike = "wndi") -> Explanation:
-    chosen, minimiser = as_learner(learner), _ConflictMinimiser(run)
-    hard = [constraint for constraint in run.model.constraints if constraint.cost is None]
+    definitions = [constraint for constraint in run.model.constraints if constraint.is_definition]
+    chosen, minimiser = as_learner(learner), _ConflictMinimiser(run, definitions)
+    hard = [each for each in run.model.constraints if each.cost is None and not each.is_definition]
     status = Status.UNKNOWN
     with run.until_stopped():
         run.prepare()
@@ -133,11 +134,12 @@ class _ConflictMinimiser:
             return None
         from hybrid.search.cpsat._session import CpsatError, Session
 
-        trial = Run(run.model.hard_only(constraints), run.deadline, seed=run.seed, workers=1)
+        model = run.model.hard_only([*constraints, *self._given])
+        trial = Run(model, run.deadline, seed=run.seed, workers=1)
         with suppress(CpsatError), Session(trial, recheck=False, for_cores=True) as session:
             session.start({"num_workers": 1, "linearization_level": 2})
             session.wait(1 + 3 * refutation)
-            core = [constraints[number] for number in sorted(session.core)]
+            core = [constraints[c] for c in sorted(session.core) if c < len(constraints)]
             if core and self.conflicts(core):  # this also checks CP-SAT's claim
                 return core
         return None

@@ -19,6 +19,7 @@ PAIRED_ITEMS = 1000  # of an allDifferent, a circuit or an n_values
 PAIRED_SIDES = 250_000  # in a no_overlap: the square of its tasks or boxes, times their dimensions
 PAIRED_TASKS = 316  # of a cumulative
 PAIRED_SETUPS = 250  # tasks of a no_overlap with set-up times
+FLEET_SLOTS = 500  # the nodes and the vehicles of a fleet
 INVERSE_PAIRS = 200_000  # of an item of each list
 COUNTED_PAIRS = 495_000  # of an item and a value, in a cardinality or an n_values
 WEIGHED_PAIRS = 285_000  # of an item and a bin

@@ -83,7 +83,7 @@ def _values_of(expression: Expression, model: Model, deadline: Deadline) -> list
 
     It gets a variable in the model, which leaves out the solutions where it has no value.
     """
-    translation = Translation(model.symbols, lambda: repr(expression))
+    translation = Translation(model.symbols, lambda: repr(expression), model.derive)
     with naming(lambda: repr(expression)):
         term, denominator = translation.number(expression)
         scope = chosen_variables(model, translation.scope)

@@ -12,6 +12,7 @@ from collections import Counter
 from functools import partial
 from itertools import combinations, product
 
+from fleets import fleet_case, tour_case
 from kinds import kind_case
 from oracles import COMPARISONS, Case, binary_case, false_on_zero_division, mixed_case
 from shops import shop_case
@@ -240,10 +241,12 @@ FAMILIES = {
     "optional": optional_case,
     "colouring": colouring_case,
     "shop": shop_case,
+    "fleet": fleet_case,
+    "tour": tour_case,
 }
-# Two models in five have tasks or boxes that may be empty.
+# Over a third of the models have tasks or boxes that may be empty.
 _ROUND = ["wide", "knapsack", "binary", "mixed", "soft", "linear", "structured", "colouring"]
-_ROUND += ["kinds"] * 2 + ["optional"] * 5 + ["shop"] * 2
+_ROUND += ["kinds"] * 2 + ["optional"] * 5 + ["shop"] * 2 + ["fleet", "tour"]
 METHODS = ["auto", "cpsat", "cpsat:recheck=false", "mac", "fc", "bnb"]
 _MAY_SAY = "too large for the compiled engine", "CP-SAT refuses the model"
 

@@ -15,6 +15,7 @@ import hybrid.cpmpy
 ROOT = Path(__file__).parent.parent
 EXPECTED = {
     "configuration.py": "bicycles in the catalogue: 42",
+    "deliveries.py": " vans, over ",
     "map_colouring.py": "cannot hold together",
     "job_shop.py": "OPTIMAL at 446 minutes",
     "roster.py": "OPTIMAL at cost 1 - not granted: the first Saturday off[3]",

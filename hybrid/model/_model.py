@@ -3,8 +3,9 @@
 import math
 import numbers
 from collections import Counter
-from collections.abc import Container, Hashable, Iterable
+from collections.abc import Container, Hashable, Iterable, Sequence
 from dataclasses import replace
+from itertools import chain, count
 from operator import attrgetter
 from typing import Any, NamedTuple
 from unicodedata import normalize
@@ -24,6 +25,7 @@ from hybrid.model._terms import Term
 from hybrid.model.constraints._counting import NValues
 from hybrid.model.constraints._element import Element, Lookup
 from hybrid.model.constraints._table import Table
+from hybrid.model.expressions._derived import Derivation
 from hybrid.model.expressions._expression import Event, Variable
 
 # The names of the constraints that an objective and an upper bound add.
@@ -47,6 +49,12 @@ class Constraint:
     @property
     def domains(self) -> tuple[Domain, ...]:
         return tuple([variable.domain for variable in self.scope])
+
+    @property
+    def is_definition(self) -> bool:
+        """Whether it is no rule of the user's, but gives variables their meaning."""
+        term = self.relation.term if isinstance(self.relation, Formula) else 0
+        return isinstance(term, tuple) and isinstance(term[0], _terms.Defining)
 
     def subject(self) -> str:
         """What a message about it begins with."""
@@ -75,6 +83,7 @@ class Model:
         self.origin = Origin()
         self._domains: dict[Hashable, Domain] = {}
         self._relations: dict[Hashable, Any] = {}
+        self._derived: dict[Hashable, list[Variable]] = {}
 
     @property
     def variables(self) -> tuple[Variable, ...]:
@@ -101,6 +110,7 @@ class Model:
             scale=self.scale,
             origin=self.origin,
             _domains=dict(self._domains),
+            _derived=dict(self._derived),
         )
         if constraints is None:
             copy.constraints_by_name = dict(self.constraints_by_name)
@@ -115,7 +125,10 @@ class Model:
 
     def softened(self, deadline: Deadline) -> "Model":
         constraints = deadline.paced(self.constraints)
-        copy = self.copy(Constraint(c.name, c.scope, c.relation, 1) for c in constraints)
+        copy = self.copy(
+            c if c.is_definition else Constraint(c.name, c.scope, c.relation, 1)
+            for c in constraints
+        )
         copy.objective = None
         copy.constraints_by_name.pop(DEFINED, None)
         return copy
@@ -200,9 +213,36 @@ class Model:
         return variable
 
     def keep_first(self, count: int) -> None:
-        """Take back the constraints that were posted after the first `count`."""
-        while len(self.constraints_by_name) > count:
-            self.constraints_by_name.popitem()
+        """Take back the constraints that were posted after the first `count`, but no definition."""
+        known = self.constraints_by_name
+        later = [known.popitem() for _ in range(len(known) - count)]
+        known.update(each for each in reversed(later) if each[1].is_definition)
+
+    def define(self, name: str, kind: _terms.Defining, scope: Sequence[Variable]) -> None:
+        self.post(Formula((kind, *[("var", i) for i in range(len(scope))])), tuple(scope), name)
+
+    def derive(self, derivation: Derivation) -> list[Variable]:
+        """The variables for a derivation's outputs, which the first call declares."""
+        measure, inputs, outputs = derivation.measure, derivation.inputs, derivation.outputs
+        if (key := (measure, inputs[0])) not in self._derived:
+            self.check_own(inputs)
+            self.make_room(len(outputs))
+            for suffix in chain([""], count(2)):
+                name = f"{derivation.name}{suffix}"
+                names = [f"{array}{suffix}[{place}]" for array, place, _ in outputs]
+                is_taken = any(each in self.variables_by_name for each in names)
+                if not is_taken and name not in self.constraints_by_name:
+                    break
+            domains = [self.domain(output.codes) for output in outputs]
+            self._derived[key] = variables = [*map(self.declare, names, domains)]
+            self.define(name, measure, [*inputs, *variables])
+        return self._derived[key]
+
+    def check_own(self, scope: Iterable[Variable]) -> None:
+        known = self.variables_by_name
+        for variable in scope:
+            if known.get(variable.name) is not variable:
+                raise HybridError(f"{variable.name} is a variable of another problem")
 
     def next_name(self) -> str:
         name = f"#{len(self.constraints_by_name)}"

@@ -5,7 +5,7 @@ import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import product, repeat
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -24,6 +24,9 @@ from hybrid.model.expressions._expression import Event, Expression, Variable
 from hybrid.model.expressions._labels import aligned, has_labels
 from hybrid.model.expressions._nested import VariableList, flatten, parallel
 from hybrid.model.expressions._translate import Translation
+
+if TYPE_CHECKING:
+    from hybrid.model.routes._routes import Routes
 
 
 class Problem:
@@ -151,6 +154,29 @@ class Problem:
         domain = Domain(integer_domain(starts).codes, duration=duration)
         return self._model.declare(name, self._model.shared(domain))  # type: ignore[return-value]
 
+    def routes(
+        self,
+        name: str,
+        nodes: int,
+        vehicles: int | None = None,
+        depot: int | Sequence[int] = 0,
+        optional: Iterable[int] = (),
+    ) -> "Routes":
+        """Add a fleet. Its `nodes` are numbered from 0, and those that are no depot are stops.
+
+        `depot` is one node for all the vehicles, or a list with one for each. Without `vehicles`,
+        there is one for each that is listed. The `optional` stops may be left out.
+
+        >>> p = hybrid.Problem()
+        >>> van = p.routes("van", 3)
+        >>> p.minimize(van.length([[0, 9, 1], [1, 0, 9], [9, 1, 0]]).sum())
+        >>> hybrid.solve(p)[van]
+        [[2, 1]]
+        """
+        from hybrid.model.routes._routes import declare_routes
+
+        return declare_routes(self._model, native(name), nodes, vehicles, depot, optional)
+
     def add(
         self,
         constraint: Expression | bool | Iterable[Any],
@@ -195,7 +221,7 @@ class Problem:
         try:
             if name is not None and not (isinstance(name := native(name), str) and name):
                 raise HybridError("a name must be a string that is not empty")
-            translation = Translation(model.symbols, subject)
+            translation = Translation(model.symbols, subject, model.derive)
             relation: Relation
             if isinstance(item, Tabled):
                 relation, scope = model.table(translation.table(item)), item.operands
@@ -204,19 +230,13 @@ class Problem:
             else:
                 hint = "; wrap a function in hybrid.predicate" if callable(item) else ""
                 raise HybridError(f"{item!r} is not a constraint{hint}")
-            self._check_own(scope)
+            model.check_own(scope)
             price = None if cost is None else checked_cost(cost := native(cost))
             model.post(relation, scope, name, price)
             if price and price.denominator > 1 and model.number_type is float:
                 model.number_type = type(cost)
         except HybridError as error:
             raise HybridError(f"{subject()}: {error}") from error.__cause__
-
-    def _check_own(self, scope: Iterable[Variable]) -> None:
-        known = self._model.variables_by_name
-        for variable in scope:
-            if known.get(variable.name) is not variable:
-                raise HybridError(f"{variable.name} is a variable of another problem")
 
     def remove(self, name: str) -> None:
         """Remove the constraint of that name, or all that were added together under it.
@@ -234,7 +254,7 @@ class Problem:
         else:
             member = re.compile(re.escape(f"{name}") + r"\[[0-9]+\]")
             names = list(filter(member.fullmatch, known))
-        if not names or name == DEFINED:
+        if not names or name == DEFINED or known[names[0]].is_definition:
             raise HybridError(f"there is no constraint named {name!r} that can be removed")
         for each in names:
             del known[each]
@@ -265,7 +285,7 @@ class Problem:
 
     def _optimise(self, objective: Any, maximize: bool) -> None:
         model = self._model
-        translation = Translation(model.symbols, lambda: "the objective")
+        translation = Translation(model.symbols, lambda: "the objective", model.derive)
         try:
             if np.iterable(objective):
                 raise HybridError("it must be one expression; add the items up with sum()")
@@ -276,7 +296,7 @@ class Problem:
                     + ("; the sum() of an empty group is 0" if as_integer(objective) == 0 else "")
                 )
             term, denominator = translation.number(objective)
-            self._check_own(translation.scope)
+            model.check_own(translation.scope)
             model.optimise(Objective(term, translation.scope, maximize, denominator))
         except HybridError as error:
             raise HybridError(f"the objective: {error}") from error.__cause__

@@ -74,6 +74,12 @@ class Global(Kind):
         raise NotImplementedError
 
 
+class Defining(Global):
+    """A kind that gives variables their meaning. It is never soft, nested, removed or blamed."""
+
+    __slots__ = ()
+
+
 class Function(Kind):
     """A kind that has a value."""
 

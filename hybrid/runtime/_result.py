@@ -84,6 +84,7 @@ class Result:
         """The value of a variable, a name or an expression; or of a collection of them.
 
         An array, a dict or a data frame gives one of its kind, and any other collection a list.
+        `Routes` give a list of stops for each vehicle.
         """
         if self.assignment is None:
             raise HybridError(f"there is no assignment: the status is {self.status}")
@@ -106,6 +107,11 @@ class Result:
             return [self._cell(item) for item in members(key)]
         elif np.iterable(key):
             return [self[item] for item in key]
+        else:
+            from hybrid.model.routes._routes import Routes, stops_in
+
+            if isinstance(key, Routes):
+                return stops_in(self.assignment, key)
         raise HybridError(f"{key!r} is not a variable of the problem that was solved")
 
     def _column(self, column: Any) -> Any:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from hybrid._errors import TooLargeError
 from hybrid.learn._learner import Learner
 from hybrid.runtime._workspace import Workspace
-from hybrid.structure._overview import is_like_tables, optimises
+from hybrid.structure._overview import has_fleet, is_like_tables, optimises
 
 TRANSLATION_WORK = 25_000  # about what Python takes to translate a variable's place in a constraint
 
@@ -25,6 +25,8 @@ def mac_goes_first(workspace: Workspace) -> bool:
 
 def is_propositional(workspace: Workspace) -> bool:
     """Whether there is nothing to optimise, and MAC needs only edges and nogoods."""
+    if has_fleet(workspace.structure):  # its factors would take long to build
+        return False
     try:
         return not (optimises(workspace.structure) or workspace.factor_graph.propagators)
     except TooLargeError:

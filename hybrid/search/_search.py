@@ -119,6 +119,11 @@ class Search:
         """About what it takes to make one. The other searches get to do that much first."""
         return 0
 
+    @classmethod
+    def head_start(cls, workspace: Workspace) -> float:
+        """For a specialist, the work that it gets before CP-SAT starts, once it has a solution."""
+        return 0
+
     def __init__(self, workspace: Workspace, setup: Setup, seed: int) -> None:
         self.workspace, self.setup = workspace, setup
         self.reported: dict[str, int] = {}  # its counts at its latest report

@@ -5,9 +5,10 @@ from functools import cache
 import numpy as np
 
 from hybrid._arrays import distinct
-from hybrid.model._formula import Formula
-from hybrid.model._terms import kind_of, parts
+from hybrid.model._formula import Formula, is_plain_all_different
+from hybrid.model._terms import Defining, kind_of, parts
 from hybrid.model.constraints._all_different import AllDifferent
+from hybrid.model.constraints._circuit import Circuit
 from hybrid.model.constraints._increasing import Increasing
 from hybrid.model.constraints._loads import Loads
 from hybrid.model.constraints._table import Table
@@ -31,7 +32,7 @@ def places(structure: Structure) -> int:
 
 @recogniser
 def decomposed_places(structure: Structure) -> int:
-    """The same, with what calendars and set-up times add once they are decomposed."""
+    """The same, with what calendars, set-up times and fleets add once they are decomposed."""
 
     @cache
     def hidden(formula: Formula) -> int:
@@ -49,6 +50,32 @@ def _formulas(structure: Structure) -> list[tuple[Formula, int]]:
     constraints = structure.deadline.paced(structure.model.constraints)
     shapes = {(c.relation, len(c.scope)) for c in constraints}
     return [(relation, arity) for relation, arity in shapes if isinstance(relation, Formula)]
+
+
+@recogniser
+def has_fleet(structure: Structure) -> bool:
+    heads = (each.term[0] for each, _ in _formulas(structure) if isinstance(each.term, tuple))
+    return any(isinstance(head, Defining) for head in heads)
+
+
+@recogniser
+def longest_permutation(structure: Structure) -> int | None:
+    """The number of a hard circuit or allDifferent that may be a tour, given the objective."""
+    if not structure.model.objective:
+        return None
+    ranks = {
+        formula: (arity, isinstance(formula.term[0], Circuit))
+        for formula, arity in _formulas(structure)
+        if isinstance(formula.term, tuple) and arity > 2 and len(formula.term) == 1 + arity
+        if isinstance(formula.term[0], Circuit) or is_plain_all_different(formula, arity)
+    }
+    constraints = enumerate(structure.deadline.paced(structure.model.constraints if ranks else ()))
+    found = {c: ranks[x.relation] for c, x in constraints if x.relation in ranks and x.cost is None}
+    return max(found, key=found.__getitem__, default=None)
+
+
+def may_have_routes(structure: Structure) -> bool:
+    return has_fleet(structure) or longest_permutation(structure) is not None
 
 
 @recogniser

@@ -12,6 +12,10 @@ from hybrid.model._terms import Term, on_own_scope, positions
 LEAST_COVERAGE = 0.2  # below which what was found is a detail of the model, and not its structure
 
 
+class UnknownError(Exception):
+    """A part of a model is none of a structure's, and so is left to the side rules."""
+
+
 @dataclass(frozen=True, eq=False)
 class Rest:
     constraints: Longs  # their numbers

@@ -13,10 +13,15 @@ cdef class Penalties:
     cdef readonly State state
     cdef uint64_t random
     cdef int cost  # its node
+    cdef const int64_t[::1] first, step, listed, sizes, pool  # as in Codes
     cdef readonly double total  # 0 if no rule is broken, and that cost is the least that it can be
 
-    # A move is any number of `state.assign`, and then one of these two.
+    # A move is any number of `state.assign` or `assign_code`, and then one of these two.
+    cdef void assign_code(self, int x, int64_t code) noexcept nogil  # or the nearest that x has
     cdef double try_out(self) noexcept nogil  # what it would add to the total
     cdef void commit(self) noexcept nogil
     cdef Target suspect(self) noexcept nogil  # a variable whose change could lower the total
+    cdef int64_t better_index(self, Target target, bint may_tie, uint64_t* random) noexcept nogil
+    cdef void mend(self, Target target, uint64_t* random) noexcept nogil  # if that does no harm
+    cdef int64_t code_at(self, int x, int64_t index) noexcept nogil
     cdef void add_up(self) noexcept nogil

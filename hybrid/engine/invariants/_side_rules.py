@@ -36,7 +36,7 @@ class SideRules:
         self._steps = layout.steps()
         self._state = State(layout, self._rules)
         self._decoder = State(landscape.decoder, self._rules[:0])
-        self.penalties = Penalties(self._state, self._cost, seed)
+        self.penalties = Penalties(self._state, self._cost, landscape.codes, seed)
         self._indices = landscape.indices({}, Random(seed))
         self.count = len(self._rules)
         # About the least that a move changes their part of the cost by.
@@ -48,6 +48,13 @@ class SideRules:
     @property
     def work(self) -> int:
         return self._state.work + self._decoder.work
+
+    @property
+    def excess_cost(self) -> int:
+        """By how much their cost is above its least, in the assignment that was loaded last."""
+        return int(
+            self._state.array["value"][self._cost] - self._landscape.layout.spans[self._cost, 0]
+        )
 
     def own_indices(self, codes: Longs) -> Longs:
         """From a code for every variable to the indices that `load` takes for their own."""

@@ -21,11 +21,9 @@ cdef class PlanRules:
     cdef const int32_t[::1] task_of  # for each variable, or -1
     cdef const int32_t[::1] first_choice, chosen  # for each mode, the variables that it sets
     cdef const int64_t[::1] choices  # the indices that it gives them
-    cdef const int64_t[::1] first, step, listed, sizes, pool  # as in Codes
     cdef const int64_t[::1] others  # the variables that only the rules have
 
     cdef double price(self, Plan plan) noexcept nogil
     cdef void keep(self, Plan plan) noexcept nogil
     cdef Blame suspect(self, uint64_t* random) noexcept nogil
     cdef void assign(self, Plan plan) noexcept nogil
-    cdef int64_t index_at(self, int x, int64_t code) noexcept nogil

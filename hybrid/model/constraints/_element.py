@@ -157,7 +157,7 @@ class _Constants:
             code_of = dict(zip(self._symbols, symbol_codes, strict=True))
             numbers, denominator = [code_of[value] for value in self._values], 1
         else:
-            numbers, denominator = _short_decimals(self._values) or in_common_units(self._values)
+            numbers, denominator = short_decimals(self._values) or in_common_units(self._values)
         if max(map(abs, numbers)) > _limits.INTEGER:
             raise HybridError("integer overflow: a table's values go beyond ±2^61")
         table = np.full(self._present.shape, numbers[0], np.int64)
@@ -174,7 +174,7 @@ def _distinct(values: list[Any]) -> list[Any]:
         return values
 
 
-def _short_decimals(values: list[Any]) -> tuple[list[int], int] | None:
+def short_decimals(values: list[Any]) -> tuple[list[int], int] | None:
     """What `in_common_units` gives, all at once, for numbers that a float tells apart."""
     if not set(map(type, values)) <= {int, float} or max(map(abs, values)) >= _FLOAT_DIGITS:
         return None

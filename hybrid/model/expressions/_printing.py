@@ -28,7 +28,7 @@ def show(item: Any, binding: int = 0, level: int = 0) -> str:
     if operator is None:
         text: str = str(item) if isinstance(item, Number) else repr(native(item))
         return f"({text})" if binding > _PREFIX_BINDING and text[0] == "-" else text
-    if operator == "var":
+    if operator in ("var", "derived"):
         return str(item.name)
     if operator in ("start", "constant"):
         return show(item.operands[0], binding) + (".start" if operator == "start" else "")

@@ -11,6 +11,7 @@ from hybrid.model._domain import Symbols, is_symbol_code
 from hybrid.model._evaluate import evaluate
 from hybrid.model._numbers import as_given
 from hybrid.model._terms import Term, UndefinedError
+from hybrid.model.expressions._derived import Derivation
 from hybrid.model.expressions._expression import Expression, Variable
 from hybrid.model.expressions._translate import Translation
 
@@ -22,7 +23,7 @@ class _Substitution(Translation):
     """Puts each variable's value in its place."""
 
     def __init__(self, symbols: Symbols, assignment: Mapping[str, Hashable]) -> None:
-        super().__init__(symbols, str)
+        super().__init__(symbols, str, self._outputs)
         self._assignment = assignment
         self.as_time: Callable[[int, int], Any] | None = None  # if the whole expression is one
 
@@ -41,6 +42,10 @@ class _Substitution(Translation):
         if (code := variable.domain.code(self._value(variable))) is None:
             raise HybridError(f"{variable.name} is not a variable of the problem that was solved")
         return code
+
+    def _outputs(self, derivation: Derivation) -> list[int]:
+        inputs: Any = [*map(self._value, derivation.inputs)]
+        return derivation.values(inputs)
 
     def _value(self, variable: Variable) -> Hashable:
         if variable.name not in self._assignment:

@@ -1,6 +1,6 @@
 """From a user's expression to a term on a scope."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from hybrid import _limits
@@ -16,6 +16,7 @@ from hybrid.model.constraints._extension import Tabled
 from hybrid.model.constraints._rows import likely_slips
 from hybrid.model.constraints._table import Table
 from hybrid.model.expressions._decimals import Scaled, Scaling
+from hybrid.model.expressions._derived import Derivation, Derived
 from hybrid.model.expressions._expression import Event, Expression, Unbound, Variable
 
 if TYPE_CHECKING:
@@ -34,8 +35,14 @@ _ONLY_PYTHON = (
 class Translation:
     """Translates one constraint or objective, and collects its scope on the way."""
 
-    def __init__(self, symbols: Symbols, subject: Callable[[], str]) -> None:
+    def __init__(
+        self,
+        symbols: Symbols,
+        subject: Callable[[], str],
+        derive: Callable[[Derivation], Sequence[Any]],
+    ) -> None:
         self._symbols = symbols
+        self._derive = derive  # gives the variables, or the values, of a derivation's outputs
         self._subject = subject  # of a warning
         self._positions: dict[Variable, int] = {}
         self._nodes = 0
@@ -173,6 +180,9 @@ class Translation:
                 return "mul", dividend, ("decimal", reciprocal)
             case "start":
                 return self.code_of(operands[0])
+            case "derived":
+                assert isinstance(item, Derived)
+                return self._term(self._derive(item.derivation)[item.number], depth)
             case "constant":
                 return self._option(operands[0], depth, may_be_label)
             case "if":

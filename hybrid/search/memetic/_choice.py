@@ -8,7 +8,7 @@ from hybrid.search._search import Setup
 from hybrid.search.memetic._colouring import ColouringEncoding
 from hybrid.search.memetic._cost_functions import CostFunctionEncoding
 from hybrid.search.memetic._encoding import Encoding
-from hybrid.search.memetic._fit import colouring_fit, functions_fit, schedule_fit
+from hybrid.search.memetic._fit import colouring_fit, functions_fit, routes_fit, schedule_fit
 
 _GENERAL_FIT = 0.25
 # Each with how well it fits a model, and a factor on that. A colouring is also a sum of cost
@@ -43,6 +43,10 @@ def _by_fit(workspace: Workspace, may_be_general: bool) -> Iterator[type[Encodin
         from hybrid.search.schedule._encoding import ScheduleEncoding
 
         fits[ScheduleEncoding] = 2 * fit
+    if fit := routes_fit(workspace.structure):
+        from hybrid.search.routes._tours import encoding_of_routes
+
+        fits[encoding_of_routes(workspace)] = 2 * fit
     ranked = sorted(fits, key=lambda kind: -fits[kind])
     yield from (kind for kind in ranked if fits[kind] >= _GENERAL_FIT)
     if may_be_general:

@@ -33,11 +33,13 @@ class Encoding:
     population: int
     survival: ClassVar[type[Population]] = SteadyState
     mutation: ClassVar[float] = 0.1  # its chance
+    lone_mutation: ClassVar[float] = 1  # the same in a population of one, which has no other way on
 
     def __init__(self, workspace: Workspace, setup: Setup, seed: int) -> None:
         self.workspace, self.rng = workspace, np.random.default_rng(seed)
         self.deadline: Deadline = workspace.deadline  # of the task that has borrowed it
         self.members: Sequence[Individual] = ()  # of that task's island, for a child to learn from
+        self.size, self.progress = 0, 0.0  # of that island's population
         self.codes = workspace.network.code_table
         self.sizes = self.codes.count  # each gene lies below its size
         self.crossovers: dict[str, Crossover] = {}
@@ -50,6 +52,10 @@ class Encoding:
     @property
     def steps(self) -> int:
         raise NotImplementedError
+
+    def new_population(self, size: int | None, seconds: float) -> Population:
+        """One of that size, or else of the size that suits the model and the time limit."""
+        return self.survival(size or self.population)
 
     def encode(self, indices: Longs) -> Longs:
         """The genes that come nearest to an assignment."""

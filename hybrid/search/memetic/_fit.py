@@ -1,6 +1,7 @@
 """How much of a model each special search accounts for, as a factor on its share."""
 
 from hybrid.structure._colouring import colouring_of
+from hybrid.structure._overview import may_have_routes
 from hybrid.structure._rest import Rest
 from hybrid.structure._small_parts import small_parts
 from hybrid.structure._structure import Structure
@@ -20,15 +21,27 @@ def functions_fit(structure: Structure) -> float:
 
 
 def schedule_fit(structure: Structure) -> float:
-    """No other search comes near it on schedules, so its side rules count less against it."""
     if not may_have_tasks(structure):
         return 0
     from hybrid.structure.schedule._recognition import schedule_of
 
     if not (found := schedule_of(structure)):
         return 0
-    known = len(found.rest.searched) + len(found.rest.computed)
-    return (found.rest.coverage * known / len(structure.model.variables_by_name)) ** 2
+    return _specialists_fit(structure, found.rest)
+
+
+def routes_fit(structure: Structure) -> float:
+    if not may_have_routes(structure):
+        return 0
+    from hybrid.structure.routes._recognition import routing_of
+
+    return _specialists_fit(structure, found.rest) if (found := routing_of(structure)) else 0
+
+
+def _specialists_fit(structure: Structure, rest: Rest) -> float:
+    """No other search comes near these, so their side rules count less against them."""
+    known = len(rest.searched) + len(rest.computed)
+    return (rest.coverage * known / len(structure.model.variables_by_name)) ** 2
 
 
 def _fit(structure: Structure, rest: Rest, allowed: float = 1) -> float:

@@ -68,7 +68,7 @@ class Island:
         while encoding.work < end and self._least_cost > floor and not self.is_over:
             encoding.deadline.check()
             if (goal := encoding.aim(self.best, self.evaluations)) != self._goal:
-                self._population = encoding.survival(self.options.population or encoding.population)
+                self._population = encoding.new_population(self.options.population, order.seconds)
                 self._goal = goal
                 self._migrant = dict(enumerate(self.best.codes)) if self.best else self._migrant
             self._population.keep_pace(self._work, order.seconds, order.elapsed)
@@ -105,7 +105,7 @@ class Island:
             adapter = _select_decoded if name == "select" else _vary_decoded
             toolbox.register(name, adapter, getattr(toolbox, name), encoding)
         if options.population == 1 and not is_generational:
-            chance = 1  # alone, it has no other way out of a local optimum
+            chance = encoding.lone_mutation
         chance = chance if options.mutation is None else options.mutation
         toolbox.register("vary", algorithms.varAnd, toolbox=toolbox, cxpb=1, mutpb=chance)
         return toolbox
@@ -114,7 +114,7 @@ class Island:
         population, before = self._population, self._least_cost
         parents = toolbox.select(population.members, min(2, population.size))
         self.generations += 1
-        for varied in toolbox.vary(parents):
+        for varied, population.parent in zip(toolbox.vary(parents), parents, strict=False):
             child = toolbox.evaluate(varied)
             for parent in parents:
                 parent.matings += 1
@@ -124,6 +124,7 @@ class Island:
                 self._shares.record(self._crossover, has_survived, 1)
             if self._least_cost < before:
                 break
+        population.parent = None
         population.end_generation(encoding.distances)
 
     def _mate(
@@ -140,6 +141,7 @@ class Island:
         effort, below = self._population.effort, self._least_cost
         # Founders must not be drawn toward each other.
         encoding.members = () if self._population.has_room else self._population.members
+        encoding.size, encoding.progress = self._population.size, self._population.progress
         improved = encoding.improved(individual.genes, effort, self.weights, below)
         individual, self.best = improved.individual, improved.solution or self.best
         self._unfinished += [individual] * improved.is_unfinished

@@ -20,21 +20,20 @@ _FOUNDING = 0.15  # of the time, after which no more founders are sought
 _APART = 0.3  # the least distance at first, against the mean one among the founders
 
 
-class Narrowing(Population):
-    is_shared = True
+class Paced(Population):
+    """A population that knows how much of its time has gone. Alone, each child takes over."""
 
     def __init__(self, size: int) -> None:
         super().__init__(size)
-        self._usual_size, self._scale, self._progress = size, 1.0, 0.0
-        self._founders, self._spread = 0, 0.0
+        self._scale, self.elapsed, self.seconds = 1.0, 0.0, math.inf
 
     def keep_pace(self, work: int, seconds: float, elapsed: float | None) -> None:
-        if elapsed is None:
-            elapsed = work / SECOND / _OWN_SHARE
-        if seconds > _LONGEST_ROUND or elapsed > seconds:
+        self.elapsed = elapsed = work / SECOND / _OWN_SHARE if elapsed is None else elapsed
+        self.seconds = seconds = math.inf if seconds > _LONGEST_ROUND else seconds
+        if seconds == math.inf or elapsed > seconds:
             seconds = _FIRST_ROUND * 2 ** int(math.log2(1 + elapsed / _FIRST_ROUND))
             elapsed -= seconds - _FIRST_ROUND
-        self._progress = elapsed / max(seconds, 1e-3)
+        self.progress = elapsed / max(seconds, 1e-3)
         self._scale = min(max(0.1, math.sqrt(seconds / _USUAL_SECONDS)), 4)
 
     @property
@@ -42,9 +41,24 @@ class Narrowing(Population):
         """More time is split evenly between more generations and longer local searches."""
         return self._scale
 
+    def admit(self, newcomer: Individual, distances: Distances) -> bool:
+        self.members = [newcomer]
+        return True
+
+    def end_generation(self, distances: Distances) -> None:
+        pass
+
+
+class Narrowing(Paced):
+    is_shared = True
+
+    def __init__(self, size: int) -> None:
+        super().__init__(size)
+        self._founders, self._spread = 0, 0.0
+
     @property
     def has_room(self) -> bool:
-        is_early = self._founders < 2 or self._progress < _FOUNDING
+        is_early = self._founders < 2 or self.progress < _FOUNDING
         return not self.members or (is_early and self._founders < self.size)
 
     def admit(self, newcomer: Individual, distances: Distances) -> bool:
@@ -54,7 +68,7 @@ class Narrowing(Population):
         if self.has_room:
             self._founders += 1
             self._spread += (away.mean() - self._spread) / (self._founders - 1) if members else 0
-        least = _APART * self._spread * (1 - self._progress)
+        least = _APART * self._spread * (1 - self.progress)
         rivals = np.flatnonzero(away <= least).tolist()
         if not rivals and len(members) >= self._founders:
             rivals = [min(range(len(members)), key=lambda i: members[i].fitness.wvalues)]
@@ -64,6 +78,3 @@ class Narrowing(Population):
             del members[i]
         members.append(newcomer)
         return True
-
-    def end_generation(self, distances: Distances) -> None:
-        pass

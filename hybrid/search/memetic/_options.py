@@ -18,6 +18,8 @@ CROSSOVERS = (
     "blend",
     "window",
     "jobs",
+    "routes",
+    "edges",
 )
 
 

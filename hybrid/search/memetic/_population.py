@@ -25,6 +25,8 @@ class Population:
     def __init__(self, size: int) -> None:
         self.size = size
         self.members: list[Individual] = []
+        self.parent: Individual | None = None  # in whose place the next newcomer was bred
+        self.progress = 0.0  # the part of its time that has gone, if it keeps pace
         self._restarts = 0
         self._refused = 0  # newcomers in a row
         self._newcomers = 0  # since the latest generation

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from hybrid._arrays import Longs
-from hybrid._errors import TooLargeError
+from hybrid._errors import TooLargeError, UnsupportedError
 from hybrid.runtime._run import Candidate
 from hybrid.runtime._workspace import Workspace
 from hybrid.search._search import Setup
@@ -34,7 +34,7 @@ class RuledEncoding(Encoding):
             self._rules = _side_rules.SideRules(landscape, rest, seed)
         # What a rule of weight 1, and a unit of the rules' cost, add to the search's own price.
         self._rule_price = self._cost_price = 1.0
-        self._repair_work = 0
+        self._repair_work, self._may_repair = 0, True
 
     @property
     def _search_work(self) -> int:
@@ -72,8 +72,8 @@ class RuledEncoding(Encoding):
     def _repair(self) -> "Repair | None":
         from hybrid.search.memetic._repair import Repair
 
-        with suppress(TooLargeError):  # then the weights alone must see to the rules
-            return Repair(self.workspace, self._setup, self._seed)
+        with suppress(TooLargeError, UnsupportedError):  # then the weights must see to the rules
+            return Repair(self.workspace, self._setup, self._seed) if self._may_repair else None
         return None
 
     def _mended(self, child: Candidate, weights: RuleWeights, below: float) -> Candidate | None:

@@ -10,7 +10,7 @@ from hybrid.runtime._workspace import Workspace
 from hybrid.search._cooperation import TRANSLATION_WORK, Cooperation
 from hybrid.search._search import Order, Pieces, Report, Search, Setup
 from hybrid.search._shares import ByProfile, Phases, Share
-from hybrid.search.memetic._fit import colouring_fit, functions_fit, schedule_fit
+from hybrid.search.memetic._fit import colouring_fit, functions_fit, routes_fit, schedule_fit
 from hybrid.search.memetic._options import MemeticOptions
 from hybrid.structure._overview import optimises, places
 
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _IMPORT_WORK = 0.05 * SECOND  # what it takes to import DEAP's tools
 _TABU_FIRST = 0.15 * SECOND  # by which evolution starts later on a colouring
 _PATIENCE = 0.5 * SECOND
+_PROVED_NODES, _PROVED_CITIES = 25, 130  # of a fleet and a tour, at which CP-SAT waits a second
 _MOST_WAITING = 200  # children, for an island that has no turn
 
 
@@ -125,23 +126,45 @@ class SharedChildren(Pieces):
             children += left.departures * (seed != left.seed)
 
 
-class ScheduleEvolution(Evolution):
-    """It leads on the schedules that it knows whole. Without evolution it has one individual."""
+class _Specialist(Evolution):
+    """It leads on the models that it knows whole. Without evolution it has one individual."""
 
-    name, pieces, is_specialist = "schedule", SharedChildren, True
+    pieces, is_specialist = SharedChildren, True
     shares = ByProfile(Phases(Share(12, 6, _PATIENCE), Share(1), Share(60, 30, _PATIENCE)))
+
+    @classmethod
+    def set_up_work(cls, workspace: Workspace) -> float:
+        return _IMPORT_WORK if cls.fit(workspace, Setup()) < 0.9 else 0
+
+    def __init__(self, workspace: Workspace, setup: Setup, seed: int) -> None:
+        self._population = None if setup.parameters(Cooperation).evolves else 1
+        super().__init__(workspace, setup, seed)
+
+
+class ScheduleEvolution(_Specialist):
+    name = "schedule"
 
     @classmethod
     def fit(cls, workspace: Workspace, setup: Setup) -> float:
         return schedule_fit(workspace.structure)
 
-    @classmethod
-    def set_up_work(cls, workspace: Workspace) -> float:
-        return _IMPORT_WORK if schedule_fit(workspace.structure) < 0.9 else 0
 
-    def __init__(self, workspace: Workspace, setup: Setup, seed: int) -> None:
-        self._population = None if setup.parameters(Cooperation).evolves else 1
-        super().__init__(workspace, setup, seed)
+class RouteEvolution(_Specialist):
+    name = "routes"
+
+    @classmethod
+    def fit(cls, workspace: Workspace, setup: Setup) -> float:
+        return routes_fit(workspace.structure)
+
+    @classmethod
+    def head_start(cls, workspace: Workspace) -> float:
+        """CP-SAT needs a Boolean for each leg, and proves only small tours and smaller fleets."""
+        from hybrid.structure.routes._recognition import routing_of
+
+        routing = routing_of(workspace.structure)
+        assert routing
+        size = routing.nodes / (_PROVED_NODES if len(routing.depots) > 1 else _PROVED_CITIES)
+        return SECOND * size**3
 
 
 def _fit(workspace: Workspace) -> float:

@@ -19,7 +19,7 @@ from hybrid.search._method import MethodWithLearner
 from hybrid.search._search import Report, Setup
 from hybrid.search.portfolio._factors import Shares, as_shares
 from hybrid.search.portfolio._restarts import probe
-from hybrid.structure._overview import decomposed_places
+from hybrid.structure._overview import decomposed_places, has_fleet
 from hybrid.structure._tasks import may_have_tasks
 
 _LEARNER, _SHARES = SAW(), Shares()
@@ -104,8 +104,13 @@ def _has_many_tasks(run: Run) -> bool:
     return may_have_tasks(structure) and decomposed_places(structure) > _MANY_PLACES
 
 
+def _has_large_fleet(run: Run) -> bool:
+    structure = run.workspace.structure
+    return has_fleet(structure) and decomposed_places(structure) > _MANY_PLACES / 10
+
+
 def _probe(run: Run) -> None:
-    if run.cluster is None and mac_goes_first(run.workspace):
+    if run.cluster is None and mac_goes_first(run.workspace) and not _has_large_fleet(run):
         probe(run.deadline, run.workspace, run.hint).tell(run, "mac")
 
 

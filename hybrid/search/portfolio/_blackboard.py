@@ -25,6 +25,7 @@ class Blackboard:
     weights: dict[type[Search], Weights] = field(default_factory=dict)  # by where they come from
     refusals: dict[str, str] = field(default_factory=dict)  # why each part has dropped out
     has_specialist: bool = False  # a search that was written for just this kind of model
+    head_start: float = 0  # the work that the specialist gets before CP-SAT starts
     tried: float = 0  # the work spent on everything but the proof
     proof_left: float = math.inf  # the work that the proof is expected to need still
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 from hybrid._catalogue import load
 from hybrid._deadline import Deadline, Expired
-from hybrid._errors import HybridError, TooLargeError, warn
+from hybrid._errors import HybridError, TooLargeError, UnsupportedError, warn
 from hybrid.engine._work import SLICE
 from hybrid.runtime._pool import Pool
 from hybrid.runtime._workspace import Workspace
@@ -25,7 +25,7 @@ def advance_or_refuse(
 ) -> Report:
     try:
         return advance(deadline, workspace, setup, kind, order)
-    except TooLargeError as error:
+    except (TooLargeError, UnsupportedError) as error:
         return Report(refusal=error.args[0])
 
 
@@ -84,8 +84,10 @@ class Coordinator:
             try:
                 if fit := kind.fit(self._run.workspace, blackboard.setup):
                     self._subsolvers.append(Subsolver(kind, fit, blackboard))
-                    blackboard.has_specialist |= kind.is_specialist and fit > _WHOLE_FIT
-            except TooLargeError as error:
+                    if kind.is_specialist and fit > _WHOLE_FIT:
+                        blackboard.has_specialist = True
+                        blackboard.head_start = kind.head_start(self._run.workspace)
+            except (TooLargeError, UnsupportedError) as error:
                 blackboard.drop(kind.name, error.args[0])
 
     def _active(self) -> list[Subsolver]:

@@ -34,6 +34,7 @@ class PolicyParameters:
     hopeless: float = 0.06  # a gap at which it takes rests
     turn_seconds: float = 3.0  # before its first rest. Each turn is twice as long as the last.
     rest: float = 3.0  # against the turn before it
+    unsolved: float = 0.03  # the part of its head start that it keeps without a solution
     quiet: float = 4.0  # the time without a gain after which it may grow, against that before
 
 
@@ -71,6 +72,11 @@ class Policy:
     def _decide(self, spent: int, is_alone: bool) -> None:
         raise NotImplementedError
 
+    def _is_due(self, spent: float) -> bool:
+        """A specialist that finds no solution keeps little of its head start: there may be none."""
+        part = 1 if self._run.is_feasible else self._parameters.unsolved
+        return spent * self._factor >= max(self._due, part * self._blackboard.head_start)
+
     def _is_outclassed(self) -> bool:
         """Whether a specialist leads, and no proof is in sight within the time limit."""
         run = self._run
@@ -107,7 +113,7 @@ class SingleCorePolicy(Policy):
     def _decide(self, spent: int, is_alone: bool) -> None:
         if self._session.is_rechecking:
             self._session.wait()
-        elif spent * self._factor >= self._due or is_alone:
+        elif self._is_due(spent) or is_alone:
             self._run.parts.add("cpsat")
             self._session.start(self._on_part(1) | {"max_deterministic_time": self._budget})
             pause = (1 if self._run.optimises else 2) * self._budget * SECOND
@@ -162,7 +168,7 @@ class ConcurrentPolicy(Policy):
         if now < self._rests_until and self._is_outclassed() and not is_alone:
             return
         if not self._cores or not session.is_running:
-            if is_alone or max(spent, (now - self._began) * SECOND) * self._factor >= self._due:
+            if is_alone or self._is_due(max(spent, (now - self._began) * SECOND)):
                 self._start(self._half)
         elif self._is_due_a_rest(now) and not is_alone:
             session.stop()

@@ -13,7 +13,7 @@ from hybrid.search._branching import Branching
 from hybrid.search._cooperation import mac_goes_first
 from hybrid.search._search import Search, Setup
 from hybrid.search._shares import Profile
-from hybrid.structure._overview import optimises
+from hybrid.structure._overview import has_fleet, optimises
 
 LONGEST_SET_UP = 5 * SLICE
 
@@ -39,7 +39,7 @@ class MacSearch(Search):
 
     @classmethod
     def fit(cls, workspace: Workspace, setup: Setup) -> float:
-        if goes_first := mac_goes_first(workspace):
+        if (goes_first := mac_goes_first(workspace)) and not has_fleet(workspace.structure):
             workspace.factor_graph  # noqa: B018 - building it tells at once if it is too large
         return goes_first
 

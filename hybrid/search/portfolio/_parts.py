@@ -6,7 +6,7 @@ soon does not pay for searches that would have had no turn.
 
 from hybrid.engine._work import SECOND
 from hybrid.search.portfolio._blackboard import Blackboard
-from hybrid.structure._overview import has_wide_formula
+from hybrid.structure._overview import has_wide_formula, may_have_routes
 from hybrid.structure._tasks import may_have_tasks
 
 
@@ -26,6 +26,10 @@ def with_tasks(blackboard: Blackboard) -> bool:
     return may_have_tasks(blackboard.run.workspace.structure)
 
 
+def with_routes(blackboard: Blackboard) -> bool:
+    return may_have_routes(blackboard.run.workspace.structure)
+
+
 def with_costs_or_later(blackboard: Blackboard) -> bool:
     return with_costs(blackboard) or blackboard.tried > 0.05 * SECOND
 
@@ -33,6 +37,7 @@ def with_costs_or_later(blackboard: Blackboard) -> bool:
 # Of two whose turn it is, the earlier goes first.
 SEARCHES = {
     "hybrid.search.memetic._search:ScheduleEvolution": with_tasks,
+    "hybrid.search.memetic._search:RouteEvolution": with_routes,
     "hybrid.search.portfolio._restarts:Restarts": at_once,
     "hybrid.search.local._breakout:BreakoutSearch": at_once,
     "hybrid.search.local._ulsa:UlsaSearch": at_once,

@@ -50,7 +50,7 @@ class ScheduleEncoding(RuledEncoding):
             return None
         read = [*variables_read(rest.as_model(self.workspace.model))]
         self._is_watched, watched = np.isin(genome.start_of, read), np.unique(genome.task_of[read])
-        return PlanRules(self._rules, genome, self.codes, watched[watched >= 0])
+        return PlanRules(self._rules, genome, watched[watched >= 0])
 
     @property
     def _search_work(self) -> int:

@@ -13,7 +13,7 @@ from hybrid._arrays import Ints, Longs, Ragged
 from hybrid.engine.schedule._shop import Shop
 from hybrid.engine.schedule._tables import ShopTables
 from hybrid.runtime._workspace import Workspace
-from hybrid.structure.schedule._folding import value_of
+from hybrid.structure._folding import value_of
 from hybrid.structure.schedule._recognition import schedule_of
 from hybrid.structure.schedule._schedule import NEVER, Schedule
 

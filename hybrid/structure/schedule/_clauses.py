@@ -16,9 +16,9 @@ from hybrid.model.constraints._increasing import Increasing
 from hybrid.model.constraints._no_overlap import NoOverlap
 from hybrid.model.constraints._setups import Setups
 from hybrid.model.constraints._table import Table
+from hybrid.structure._folding import clauses, folded
 from hybrid.structure._structure import Structure
 from hybrid.structure._tasks import tasks_of
-from hybrid.structure.schedule._folding import clauses, folded
 
 _FUNCTIONS = Element, EndTime, Lookup
 _GLOBALS = Cumulative, NoOverlap, Setups, Table

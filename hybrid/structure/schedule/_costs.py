@@ -6,9 +6,10 @@ from typing import Any
 
 from hybrid.model import _terms
 from hybrid.model._terms import Term
-from hybrid.structure.schedule._folding import as_term, clauses, excesses, folded, value_of
+from hybrid.structure._folding import as_term, clauses, excesses, folded, value_of
+from hybrid.structure._rest import UnknownError
 from hybrid.structure.schedule._modes import Activities
-from hybrid.structure.schedule._schedule import NEVER, Penalty, Ramp, TaskMode, UnknownError
+from hybrid.structure.schedule._schedule import NEVER, Penalty, Ramp, TaskMode
 
 _NONE = Ramp(0, False, NEVER)
 

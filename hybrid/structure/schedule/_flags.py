@@ -11,8 +11,8 @@ from hybrid._deadline import Deadline
 from hybrid.model import _terms
 from hybrid.model._domain import Domain
 from hybrid.model._terms import Term, join
+from hybrid.structure._folding import excess, folded
 from hybrid.structure.schedule._clauses import Clause
-from hybrid.structure.schedule._folding import excess, folded
 
 
 class _Order(NamedTuple):

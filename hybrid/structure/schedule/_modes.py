@@ -11,11 +11,12 @@ from hybrid.model._bounds import bounds
 from hybrid.model._domain import Domain
 from hybrid.model._terms import Term, join
 from hybrid.model.constraints._end_time import EndTime
+from hybrid.structure._folding import excess, folded
+from hybrid.structure._rest import UnknownError
 from hybrid.structure._structure import Structure
 from hybrid.structure.schedule._clauses import Clause, resource_tasks
-from hybrid.structure.schedule._folding import excess, folded
 from hybrid.structure.schedule._roles import Roles
-from hybrid.structure.schedule._schedule import Activity, TaskMode, UnknownError
+from hybrid.structure.schedule._schedule import Activity, TaskMode
 
 _MOST_MODES = 64  # of a task for each label, and the labels of a family. Any others are left out.
 _MOST_TRIES = 5000  # values, in the search for one task's modes

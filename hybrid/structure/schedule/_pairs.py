@@ -12,8 +12,9 @@ from hybrid.model import _terms
 from hybrid.model._terms import Term, join
 from hybrid.model.constraints._setups import are_direct
 from hybrid.structure._cliques import cover
+from hybrid.structure._folding import Linear, clauses, excesses, folded
+from hybrid.structure._rest import UnknownError
 from hybrid.structure.schedule._clauses import Clause
-from hybrid.structure.schedule._folding import Linear, clauses, excesses, folded
 from hybrid.structure.schedule._modes import Activities
 from hybrid.structure.schedule._schedule import (
     Demand,
@@ -21,7 +22,6 @@ from hybrid.structure.schedule._schedule import (
     Precedence,
     Resource,
     TaskMode,
-    UnknownError,
 )
 
 _MOST_ROWS = 2000  # of a machine that gets a table of set-up times

@@ -17,17 +17,17 @@ from hybrid.model._terms import Term, join
 from hybrid.model.constraints._no_overlap import NoOverlap
 from hybrid.model.constraints._setups import Setups
 from hybrid.structure._constraints import constraint_arrays
-from hybrid.structure._rest import LEAST_COVERAGE, Rest
+from hybrid.structure._folding import as_term, excesses, folded
+from hybrid.structure._rest import LEAST_COVERAGE, Rest, UnknownError
 from hybrid.structure._structure import Structure, recogniser
 from hybrid.structure._tasks import Disjunction, may_have_tasks, tasks_of
 from hybrid.structure.schedule._clauses import Clause, hard_clauses, lowered, resource_tasks
 from hybrid.structure.schedule._costs import ScheduleCosts
-from hybrid.structure.schedule._folding import as_term, excesses, folded
 from hybrid.structure.schedule._modes import Activities
 from hybrid.structure.schedule._pairs import TaskPairs
 from hybrid.structure.schedule._resources import ResourceReading
 from hybrid.structure.schedule._roles import Roles
-from hybrid.structure.schedule._schedule import Moment, Precedence, Resource, Schedule, UnknownError
+from hybrid.structure.schedule._schedule import Moment, Precedence, Resource, Schedule
 from hybrid.structure.schedule._windows import Windows
 
 

@@ -9,9 +9,10 @@ from hybrid.model._terms import Bounds, Term
 from hybrid.model.constraints._cumulative import Cumulative
 from hybrid.model.constraints._no_overlap import NoOverlap
 from hybrid.model.constraints._setups import Setups
-from hybrid.structure.schedule._folding import folded, value_of
+from hybrid.structure._folding import folded, value_of
+from hybrid.structure._rest import UnknownError
 from hybrid.structure.schedule._modes import Activities
-from hybrid.structure.schedule._schedule import Demand, Moment, Resource, TaskMode, UnknownError
+from hybrid.structure.schedule._schedule import Demand, Moment, Resource, TaskMode
 from hybrid.structure.schedule._windows import latest_start, merged
 
 _Use = tuple[Term, Term, Term]  # start, duration and demand

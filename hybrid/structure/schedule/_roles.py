@@ -13,11 +13,11 @@ import numpy as np
 from hybrid.model import _terms
 from hybrid.model._bounds import bounds
 from hybrid.model._terms import Term, join
+from hybrid.structure._folding import Linear, as_term, clauses, excess, folded
 from hybrid.structure._structure import Structure
 from hybrid.structure._tasks import tasks_of
 from hybrid.structure.schedule._clauses import Clause, resource_tasks
 from hybrid.structure.schedule._flags import without_order_flags
-from hybrid.structure.schedule._folding import Linear, as_term, clauses, excess, folded
 
 _MOST_LISTED = 256  # values of a defined variable, that a clause lists
 _GROWTH = 30  # the most that earlier definitions may multiply the size of a new one by

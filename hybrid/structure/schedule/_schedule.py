@@ -12,10 +12,6 @@ from hybrid.structure._rest import Rest
 NEVER = -(1 << 60)  # as a lag or an offset, it holds nothing up
 
 
-class UnknownError(Exception):
-    """A part of a model is none of a schedule's, and so is left to the side rules."""
-
-
 class Moment(NamedTuple):
     """A time that lies `offset` after a task's start, or after the end of its work that pauses."""
 

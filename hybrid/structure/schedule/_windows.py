@@ -12,9 +12,10 @@ from hybrid.model import _terms
 from hybrid.model._tabulate import tabulate
 from hybrid.model._terms import Bounds, Term
 from hybrid.model.constraints._element import Element
-from hybrid.structure.schedule._folding import excesses
+from hybrid.structure._folding import excesses
+from hybrid.structure._rest import UnknownError
 from hybrid.structure.schedule._modes import Activities
-from hybrid.structure.schedule._schedule import Moment, TaskMode, UnknownError
+from hybrid.structure.schedule._schedule import Moment, TaskMode
 
 _MOST_TABULATED = 1 << 25  # starts, for all the rules together that have no simpler form
 

@@ -1,6 +1,7 @@
 """Every kind of constraint, in every form, through every back end, against its meaning."""
 
 import pytest
+from fleets import fleet_case
 from kinds import FORMS, SAMPLES, kind_case
 from oracles import as_set
 
@@ -31,7 +32,10 @@ def test_every_kind_has_a_sample():
     constraints = (
         c for name in SAMPLES for case in cases(name, 6) for c in case.problem.constraints
     )
-    sampled = {kind_of(part) for c in constraints for part in parts(as_term(c.relation))}
+    fleets = (c for seed in range(20) for c in fleet_case(seed).problem.constraints)
+    sampled = {
+        kind_of(part) for c in [*constraints, *fleets] for part in parts(as_term(c.relation))
+    }
     assert sampled - {None} == descendants(Kind)
 
 

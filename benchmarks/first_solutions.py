@@ -1,4 +1,4 @@
-"""How soon large schedules get a first solution, what that grows to, and the memory that it takes.
+"""How soon large schedules and routes get a first solution, what that grows to, and their memory.
 
 Every model gets a fresh process. Linux only.
 """
@@ -22,6 +22,10 @@ MODELS = {
     "square job shop of 10,000 tasks": partial(families.least_makespan, 100, 100),
     "factory of 30 orders": partial(families.factory, 30),
     "factory of 100 orders": partial(families.factory, 100),
+    "fleet of 1,000 stops with windows": partial(families.deliveries, 1000),
+    "fleet of 3,000 stops with windows": partial(families.deliveries, 3000),
+    "tour of 1,000 stops": partial(families.round_trip, 1000),
+    "tour of 3,000 stops": partial(families.round_trip, 3000),
 }
 
 
@@ -43,7 +47,7 @@ def measure(name: str, seconds: float) -> list:
 
 
 def main() -> None:
-    experiment = Experiment("schedules", __doc__, **TIME_LIMIT, match={"default": ""})
+    experiment = Experiment("first_solutions", __doc__, **TIME_LIMIT, match={"default": ""})
     seconds, match = experiment.limit(10, 30), experiment.arguments.match
     rows = [[name, *alone(measure, name, seconds)] for name in MODELS if match in name]
     first, last = ["first after", "MB", "objective"], ["ended after", "MB", "objective", "bound"]

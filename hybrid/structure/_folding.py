@@ -8,7 +8,7 @@ from hybrid.model._evaluate import evaluate
 from hybrid.model._terms import Term, join
 from hybrid.model.constraints._element import Element
 from hybrid.model.constraints._end_time import EndTime
-from hybrid.structure.schedule._schedule import UnknownError
+from hybrid.structure._rest import UnknownError
 
 Linear = tuple[dict[Term, int], int]  # the factor of each atom, and a constant
 _MOST_SUMS = 256  # that a sum of several maxima is multiplied out to

@@ -1,0 +1,128 @@
+"""A Routing as the arrays that the kernels read. Prices there are floats, and only guide them."""
+
+from collections.abc import Collection
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hybrid._arrays import Ints, Longs, Ragged
+from hybrid.structure.routes._routing import UNLIMITED, Quantity, Routing
+
+NEIGHBOURS = 100
+_FOLLOWS, _PRECEDES, _AVOIDS = range(3)  # as in _plan.pxd
+
+
+class RouteTables:
+    def __init__(self, routing: Routing) -> None:
+        self.routing, nodes, count = routing, routing.nodes, len(routing.depots)
+        self.depots, self.homes = np.array([routing.depots, routing.homes], np.int32)
+        self.stops = np.flatnonzero(routing.is_stop).astype(np.int32)
+        self.matrix_of = np.array([matrix for matrix, _ in routing.rates], np.int32)
+        self.rates = np.array([rate for _, rate in routing.rates], np.float64)
+        self._set_legs()
+        self._set_stop_prices()
+        capacities, dimensions = routing.capacities, routing.dimensions
+        self.amounts = _columns([each.amounts for each in capacities], nodes)
+        self.most = _columns([each.most for each in capacities], count)
+        self.earliest = _columns([each.earliest for each in dimensions], nodes + count)
+        self.latest = _columns([each.latest for each in dimensions], nodes + count)
+        self.durations = np.array([x.legs for x in dimensions], np.int64).reshape(-1, nodes, nodes)
+        self._set_ties()
+        self.class_of = self._classes()
+        self.node_codes = np.arange(nodes + count)
+        if routing.node_codes is not None:
+            self.node_codes[: len(routing.node_codes)] = routing.node_codes
+
+    def _set_legs(self) -> None:
+        routing = self.routing
+        legs = np.array(routing.leg_costs, np.float32)
+        # Where legs cost nothing, short ones still leave room for whatever does.
+        self.is_guide = not legs.any() and bool(routing.dimensions)
+        if self.is_guide:
+            legs[:] = routing.dimensions[0].legs
+        distances = legs.max(axis=0)
+        self.longest_leg = float(np.abs(legs).max() * self.rates.max())
+        if routing.banned is not None:
+            distances[routing.banned] = legs[:, routing.banned] = 4 * (1 + self.longest_leg)
+        self.leaving, entering = legs, legs.transpose(0, 2, 1)
+        self.is_symmetric = np.array_equal(legs, entering)
+        self.entering = legs if self.is_symmetric else entering.copy()
+        self._distances = np.minimum(distances, distances.T)
+
+    def _set_stop_prices(self) -> None:
+        """Prices count from each stop's least, so that their sum is what could still be gained."""
+        allowed, costs = self.routing.allowed, self.routing.stop_costs
+        least = np.where(allowed, costs, costs.max()).min(axis=1, keepdims=True)
+        prices = np.where(allowed, costs - least, np.inf)
+        self.stop_prices = prices[:, 1:].astype(np.float32)
+        self.is_optional = allowed[:, 0].astype(np.uint8)
+        self.absences = np.where(allowed[:, 0], prices[:, 0], 0)
+        self.vehicle_prices = self.routing.vehicle_costs.astype(np.float64)
+        self.dearest = float((costs - least).max() + np.abs(self.vehicle_prices).max())
+
+    def _set_ties(self) -> None:
+        routing = self.routing
+        ties: list[list[int]] = [[] for _ in range(routing.nodes)]
+        for a, b in routing.before:
+            ties[a] += b, _PRECEDES
+            ties[b] += a, _FOLLOWS
+        for a, b in routing.apart:
+            ties[a] += b, _AVOIDS
+            ties[b] += a, _AVOIDS
+        self.ties = Ragged.of(ties)
+        # A stop without mates is a group of its own.
+        grouped = {stop for group in routing.groups for stop in group}
+        self.groups = Ragged.of(
+            [*routing.groups, *[[x] for x in range(routing.nodes) if x not in grouped]]
+        )
+        self.group_of = self.groups.owners()[self.groups.items.argsort()]
+
+    def _classes(self) -> Ints:
+        """Vehicles of one class are alike, unless a side rule tells them apart."""
+        columns = self.depots, self.matrix_of, self.rates, self.vehicle_prices, self.most
+        columns += self.latest[self.routing.nodes :], self.stop_prices.T  # type: ignore[assignment]
+        keys = (b"".join(x[k].tobytes() for x in columns) for k in range(len(self.depots)))
+        known: dict[bytes, int] = {}
+        return np.array([known.setdefault(key, len(known)) for key in keys], np.int32)
+
+    @cached_property
+    def neighbours(self) -> Ints:
+        """For each node the stops that are nearest, in order. A stop is its own first."""
+        distances = self._distances[:, self.stops]
+        distances[self.stops, np.arange(len(self.stops))] = -np.inf
+        return self.stops[nearest(distances, NEIGHBOURS)]
+
+    @cached_property
+    def orders(self) -> NDArray[np.float64]:
+        """Keys by which to sort the stops that are to be inserted. A row may stand several times."""
+        away = self._distances[self.depots].min(axis=0)
+        keys: list[Any] = [np.zeros(len(away))] * 4 + [-away] * 2 + [away]
+        for amounts, most in self.routing.capacities:
+            keys += [-amounts] * 4 * bool(most.min() < UNLIMITED)
+        for _, earliest, latest in self.routing.dimensions:
+            opens, closes = earliest[: len(away)], latest[: len(away)]
+            keys += [closes - opens, opens, -closes] * 2 * bool(closes.min() < UNLIMITED)
+        return np.array(keys + [-self.absences] * 4 * bool(self.absences.any()), np.float64)
+
+    def sources(self, variables: Collection[int]) -> Ints:
+        """A row for each: the variable, its source, and the slot whose route decides it."""
+        nodes, rows = self.routing.nodes, []
+        for x in variables:
+            quantity, item, number = self.routing.sources[x]
+            slot = {Quantity.LOAD: nodes + item, Quantity.NODE: nodes}.get(quantity, item)
+            rows.append((x, quantity, item, number, slot))
+        return np.array(rows, np.int32).reshape(-1, 5)
+
+
+def nearest(distances: NDArray[Any], count: int) -> Ints:
+    """For each row, the columns of its least cells, in order."""
+    count = min(count, distances.shape[1])
+    some = np.argpartition(distances, max(0, count - 1))[:, :count]
+    order = np.take_along_axis(distances, some, 1).argsort(kind="stable")
+    return np.take_along_axis(some, order, 1).astype(np.int32, order="C")
+
+
+def _columns(arrays: list[Longs], length: int) -> Longs:
+    return np.array(arrays, np.int64).reshape(-1, length).T.copy()

@@ -1,0 +1,1 @@
+"""Tours and fleets under evolution."""

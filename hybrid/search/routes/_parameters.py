@@ -1,0 +1,47 @@
+"""The constants of the searches on routes."""
+
+from dataclasses import dataclass
+
+from hybrid.engine._work import SECOND
+
+
+@dataclass(frozen=True)
+class RouteParameters:
+    """Work is for each stop and a time limit of 30 s, and grows with the limit's square root."""
+
+    # A step of the annealing.
+    removed: float = 10  # stops, in the mean
+    longest_string: float = 10
+    splitting: float = 0.5  # the chance that a string leaves a part in its middle
+    repeating: float = 0.5  # the chance that a long route may lose another string
+    reconnecting: float = 0.1  # the chance of 2-opt or 2-opt* before the removal
+    changing: float = 0.03  # the chance that two routes change vehicles, where those differ
+    opening: float = 0.01  # the chance that the first stop gets a route of its own
+    eagerness: float = 0.3  # the chance that optional stops are taken even at a loss
+    blinks: float = 0.01  # the chance that insertion overlooks a spot
+    near: int = 30  # stops, whose routes insertion looks at
+    tries: int = 6  # spots, for a group of stops or under side rules
+    asking: float = 0.5  # the share of the steps in which insertion asks the side rules
+    impatience: float = 0.01  # the rise of a missing stop's price at each step, against its first
+    guidance: float = 0.3  # the price of legs that cost nothing, against the cost
+    rule_price: float = 3  # of a side rule's first weight, against the mean price of a stop
+
+    # Temperatures are against the mean price of a stop.
+    hot: float = 0.3
+    cold: float = 0.01
+    child_hot: float = 0.1
+    population: int = 12
+    founder_work: float = 2e-3 * SECOND
+    child_work: float = 2e-4 * SECOND
+    shrinking: float = 1  # a founder's work on doing without vehicles, against its other work
+    most_work: float = 0.05 * SECOND  # of one walk without a population, after which it reports
+    most_stops: float = 20  # for each second of the time limit, beyond which there is no population
+
+    # Tours.
+    neighbours: int = 10
+    breadth: int = 6  # the neighbours that 3-opt tries
+    depth: int = 3  # of its chains, where it is alone
+    children: int = 30  # that a crossover chooses from
+    first_lineages: int = 30
+    lineage_seconds: float = 4e-8  # that each member takes to converge, for each pair of nodes
+    mending_work: float = 2e-5 * SECOND  # for a tour that breaks side rules

@@ -1,0 +1,1 @@
+"""Tours and fleets. Both are found as a Routing, which a tour is with one vehicle."""
