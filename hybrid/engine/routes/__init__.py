@@ -1,1 +1,1 @@
-"""The searches on routes: removal and insertion for fleets, and 3-opt and edge assembly for tours."""
+"""Removal and insertion for fleets, and 3-opt and edge assembly for tours."""

@@ -129,7 +129,8 @@ cdef class RouteAnnealing:
             self.raise_absences()
 
     cdef int choose_seed(self) noexcept nogil:
-        cdef int stop = self.plan.all_stops[random_below(&self.random, self.plan.all_stops.shape[0])]
+        cdef int count = self.plan.all_stops.shape[0]
+        cdef int stop = self.plan.all_stops[random_below(&self.random, count)]
         self.insertion.suspect = -1
         if self.plan.missing and self.happens(0.5):
             return self.plan.left_out[random_below(&self.random, self.plan.out_count)]
@@ -139,7 +140,7 @@ cdef class RouteAnnealing:
 
     cdef bint remove_around(self, int seed) noexcept nogil:
         # Returns whether what is left keeps the limits and the rules on stops.
-        cdef int i, k, stop
+        cdef int i, k, stop, _retry
         cdef bint is_sound = True
         self.removal.begin()
         if self.happens(self.reconnecting):
@@ -147,7 +148,7 @@ cdef class RouteAnnealing:
         elif self.happens(self.changing):
             self.removal.change_vehicle(seed)
         cdef int rebuilt = self.plan.touched_count
-        for i in range(MOST_RETRIED if self.plan.missing else 0):
+        for _retry in range(MOST_RETRIED if self.plan.missing else 0):
             stop = self.plan.left_out[random_below(&self.random, self.plan.out_count)]
             self.removal.note(stop)
         self.removal.remove_strings(seed)

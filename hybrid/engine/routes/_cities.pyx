@@ -1,4 +1,4 @@
-"""A tour's legs as a symmetric problem, and the way between its orders and the nodes' successors."""
+"""A tour's legs as a symmetric problem, whose orders convert to and from the nodes' successors."""
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t

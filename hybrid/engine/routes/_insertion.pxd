@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
 from hybrid.engine.routes._plan cimport Plan
 from hybrid.engine.routes._rules cimport RouteRules
@@ -32,6 +32,7 @@ cdef class Insertion:
     cdef Spot[::1] spots  # for each of the candidates
     cdef int64_t[::1] seen  # by vehicle or class, the latest `stamp` at which it was
     cdef int64_t stamp
+    cdef uint8_t[::1] is_late  # by place, on the route that is being scanned
 
     cdef void insert_all(self, int32_t* stops, int count) noexcept nogil
     cdef void sort(self, int32_t* stops, int count) noexcept nogil
@@ -40,6 +41,12 @@ cdef class Insertion:
     cdef int insert_unit(self, Spot spot, int size) noexcept nogil
     cdef void remove_unit(self, int k, int size) noexcept nogil
     cdef int list_candidates(self, int stop, bint is_anywhere) noexcept nogil
+    cdef int spare_count(self) noexcept nogil
     cdef void list_vehicles(self) noexcept nogil
     cdef Spot cheapest_on(self, int stop, int k, double above, double below) noexcept nogil
-    cdef bint is_on_time(self, int stop, int k, int after) noexcept nogil
+    cdef int list_near(self, int stop) noexcept nogil
+    cdef bint has_room(self, int stop, int k) noexcept nogil
+    cdef int with_room(self, int stop, int count) noexcept nogil
+    cdef Spot scan(self, int stop, int k, int first, int last, double base,
+                   double above) noexcept nogil
+    cdef void mark_late(self, int stop, int k, int d, int first, int last, bint adds) noexcept nogil

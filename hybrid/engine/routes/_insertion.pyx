@@ -6,7 +6,7 @@ cheapest few spots are tried out, and the one that is best in all is taken.
 
 cimport cython
 from libc.math cimport INFINITY
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
 from hybrid.engine._bits cimport random_below, random_fraction
 from hybrid.engine.routes._plan cimport AVOIDS, FOLLOWS, Plan
@@ -28,9 +28,9 @@ cdef class Insertion:
         self.blinks, self.tries = parameters.blinks, parameters.tries
         self.near = min(parameters.near, plan.neighbours.shape[1])
         self.most_used, self.suspect, plan.has_new_idle = plan.vehicles, -1, True
-        self.busy, self.idle, self.candidates = np.zeros((3, plan.vehicles), np.int32)
-        self.spots, self.seen = np.zeros(plan.vehicles, SPOT), np.zeros(plan.vehicles, np.int64)
-        self.unit = np.zeros(plan.nodes, np.int32)
+        self.busy, self.idle, self.candidates = np.zeros((3, 1 + plan.vehicles), np.int32)
+        self.spots, self.seen = np.zeros(plan.vehicles, SPOT), np.zeros(1 + plan.vehicles, np.int64)
+        self.unit, self.is_late = np.zeros(plan.nodes, np.int32), np.zeros(plan.nodes + 1, np.uint8)
 
     cdef void insert_all(self, int32_t* stops, int count) noexcept nogil:
         cdef int i
@@ -74,6 +74,7 @@ cdef class Insertion:
             self.candidates[0] = shared
         else:
             count = self.list_candidates(stop, is_anywhere)
+        count = self.with_room(stop, count)
         if size > 1 or self.asks_rules:
             return self.insert_by_trial(count, size, 0 if may_refuse else INFINITY)
         best = Spot(self.plan.absences[stop] if may_refuse else INFINITY, -1, 0)
@@ -128,6 +129,8 @@ cdef class Insertion:
         # Returns how many of the unit's stops have got in. The first goes to the spot.
         cdef int i
         for i in range(size):
+            if i and not self.has_room(self.unit[i], spot.vehicle):
+                return i
             if i:
                 spot = self.cheapest_on(self.unit[i], spot.vehicle, -INFINITY, INFINITY)
             if spot.vehicle < 0:
@@ -142,10 +145,8 @@ cdef class Insertion:
         self.plan.refresh(k)
 
     cdef int list_candidates(self, int stop, bint is_anywhere) noexcept nogil:
-        cdef int i, k, count = 0
-        if self.plan.has_new_idle:
-            self.list_vehicles()
-        cdef int idle_count = self.idle_count if self.plan.used < self.most_used else 0
+        cdef int i, count = 0
+        cdef int idle_count = self.spare_count()
         if self.opens_route and idle_count:
             self.candidates[0] = self.idle[random_below(&self.random, idle_count)]
             return 1
@@ -154,16 +155,48 @@ cdef class Insertion:
                 self.candidates[count] = self.busy[count]
             count = self.busy_count
         else:
-            self.stamp += 1
-            for i in range(1, self.near):
-                k = self.plan.vehicle[self.plan.neighbours[stop, i]]
-                if k >= 0 and self.seen[k] != self.stamp:
-                    self.candidates[count], self.seen[k] = k, self.stamp
-                    count += 1
-            self.plan.work += 2 * self.near
+            count = self.list_near(stop)
         for i in range(idle_count):
             self.candidates[count + i] = self.idle[i]
         return count + idle_count
+
+    cdef inline bint has_room(self, int stop, int k) noexcept nogil:
+        cdef int i
+        cdef bint fits = self.plan.stop_prices[stop, k] < INFINITY
+        for i in range(self.plan.capacities):
+            fits &= self.plan.loads[k, i] + self.plan.amounts[stop, i] <= self.plan.most[k, i]
+        return fits
+
+    cdef inline int list_near(self, int stop) noexcept nogil:
+        # The vehicles of its neighbours. One that is left out has -1, which counts as seen.
+        cdef int i, k, count = 0
+        cdef const int32_t* neighbours = &self.plan.neighbours[stop, 0]
+        cdef const int32_t* vehicle = &self.plan.vehicle[0]
+        cdef int32_t* candidates = &self.candidates[0]
+        cdef int64_t* seen = &self.seen[0]
+        cdef int64_t stamp = self.stamp + 1
+        self.stamp = seen[0] = stamp
+        for i in range(1, self.near):
+            k = candidates[count] = vehicle[neighbours[i]]
+            count += seen[1 + k] != stamp
+            seen[1 + k] = stamp
+        self.plan.work += 2 * self.near
+        return count
+
+    cdef inline int with_room(self, int stop, int count) noexcept nogil:
+        # Keep the candidates that the stop allows, and that have room for it.
+        cdef int i, k, kept = 0
+        for i in range(count):
+            k = self.candidates[kept] = self.candidates[i]
+            kept += self.has_room(stop, k)
+        self.plan.work += 20 + 3 * count
+        return kept
+
+    cdef int spare_count(self) noexcept nogil:
+        # How many of the `idle` vehicles may be used.
+        if self.plan.has_new_idle:
+            self.list_vehicles()
+        return self.idle_count if self.plan.used < self.most_used else 0
 
     cdef void list_vehicles(self) noexcept nogil:
         # Side rules may tell the vehicles of a class apart, so each of them gets its turns.
@@ -184,15 +217,9 @@ cdef class Insertion:
         self.plan.work += 2 * self.plan.vehicles
 
     cdef inline Spot cheapest_on(self, int stop, int k, double above, double below) noexcept nogil:
-        cdef int i, p, other, first = 0, last = self.plan.size[k]
+        cdef int i, other, first = 0, last = self.plan.size[k]
         cdef Spot best = Spot(below, -1, 0)
-        self.plan.work += 5
-        for i in range(self.plan.capacities):
-            if self.plan.loads[k, i] + self.plan.amounts[stop, i] > self.plan.most[k, i]:
-                return best
-        cdef double price, rate = self.plan.rates[k], base = self.plan.stop_prices[stop, k]
-        if base == INFINITY:
-            return best
+        cdef double base = self.plan.stop_prices[stop, k]
         base += 0 if last else self.plan.vehicle_prices[k]
         for i in range(self.plan.first_tie[stop], self.plan.first_tie[stop + 1], 2):
             other = self.plan.ties[i]
@@ -204,30 +231,48 @@ cdef class Insertion:
                 first = max(first, self.plan.place[other])
             else:
                 last = min(last, self.plan.place[other] - 1)
+        while True:
+            best = self.scan(stop, k, first, last, base, above)
+            if best.price >= below:
+                return Spot(below, -1, 0)
+            if random_fraction(&self.random) >= self.blinks:
+                return best
+            above = best.price
+
+    cdef inline Spot scan(self, int stop, int k, int first, int last, double base,
+                          double above) noexcept nogil:
+        # No branch depends on a price or a time, because the processor could not predict it.
+        cdef int p, i, after = 0, matrix = self.plan.matrix_of[k]
         cdef const int32_t* stops = &self.plan.stops[k, 0]
         cdef const float* legs = &self.plan.legs[k, 0]
-        cdef const float* to_it = &self.plan.entering[self.plan.matrix_of[k], stop, 0]
-        cdef const float* from_it = &self.plan.leaving[self.plan.matrix_of[k], stop, 0]
+        cdef const float* to_it = &self.plan.entering[matrix, stop, 0]
+        cdef const float* from_it = &self.plan.leaving[matrix, stop, 0]
+        cdef uint8_t* is_late = &self.is_late[0]
+        cdef double price, least = INFINITY, rate = self.plan.rates[k]
+        cdef double[2] barred = [0, INFINITY]
+        for i in range(self.plan.tracked.shape[0]):
+            self.mark_late(stop, k, self.plan.tracked[i], first, last, i > 0)
         for p in range(first, last + 1):
             price = base + rate * (to_it[stops[p]] + from_it[stops[p + 1]] - legs[p])
-            if price < best.price and price > above and self.is_on_time(stop, k, p):
-                if random_fraction(&self.random) >= self.blinks:
-                    best = Spot(price, k, p)
-        self.plan.work += 15 + 3 * max(0, last - first) // 2
-        return best
+            price += barred[is_late[p] | (price <= above)]
+            after += (p - after) * (price < least)
+            least = min(price, least)
+        self.plan.work += 30 + 2 * max(0, last - first)
+        return Spot(least, k, after)
 
-    cdef inline bint is_on_time(self, int stop, int k, int after) noexcept nogil:
-        cdef int i, d
-        cdef int64_t time
-        for i in range(self.plan.tracked.shape[0]):
-            d = self.plan.tracked[i]
-            time = self.plan.times[k, d, after]
-            time += self.plan.durations[d, self.plan.stops[k, after], stop]
-            time = max(time, self.plan.opens[stop, d])
-            self.plan.work += 4
-            if time > self.plan.closes[stop, d]:
-                return False
-            time += self.plan.durations[d, stop, self.plan.stops[k, after + 1]]
-            if time > self.plan.latest[k, d, after + 1]:
-                return False
-        return True
+    cdef inline void mark_late(self, int stop, int k, int d, int first, int last,
+                               bint adds) noexcept nogil:
+        # Mark the spots at which the stop, or one after it, would be late in a dimension.
+        cdef int p
+        cdef const int32_t* stops = &self.plan.stops[k, 0]
+        cdef const int64_t* times = &self.plan.times[k, d, 0]
+        cdef const int64_t* latest = &self.plan.latest[k, d, 0]
+        cdef const int64_t* to_it = &self.plan.durations_to[d, stop, 0]
+        cdef const int64_t* from_it = &self.plan.durations[d, stop, 0]
+        cdef int64_t time, opens = self.plan.opens[stop, d], closes = self.plan.closes[stop, d]
+        cdef uint8_t* is_late = &self.is_late[0]
+        for p in range(first, last + 1):
+            time = max(opens, times[p] + to_it[stops[p]])
+            is_late[p] = (is_late[p] & adds) | (time > closes) | (
+                time + from_it[stops[p + 1]] > latest[p + 1])
+        self.plan.work += 20 + 2 * max(0, last - first)

@@ -22,7 +22,7 @@ cdef class Plan:
     cdef const double[::1] vehicle_prices
     cdef const uint8_t[::1] is_optional
     cdef const int64_t[:, ::1] amounts, most  # by node or vehicle, and capacity
-    cdef const int64_t[:, :, ::1] durations  # by dimension and leg
+    cdef const int64_t[:, :, ::1] durations, durations_to  # by dimension and node
     cdef const int64_t[:, ::1] opens, closes  # by slot and dimension
     cdef const int32_t[::1] first_tie, ties  # pairs of a stop and a Tie
     cdef const int32_t[::1] group_of, first_mate, mates

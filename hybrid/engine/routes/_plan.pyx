@@ -18,7 +18,8 @@ cdef class Plan:
         self.matrix_of, self.class_of = tables.matrix_of, tables.class_of
         self.leaving, self.entering = tables.leaving, tables.entering
         self.stop_prices, self.vehicle_prices = tables.stop_prices, tables.vehicle_prices
-        self.amounts, self.most, self.durations = tables.amounts, tables.most, tables.durations
+        self.amounts, self.most = tables.amounts, tables.most
+        self.durations, self.durations_to = tables.durations, tables.durations_to
         self.opens, self.closes = tables.earliest, tables.latest
         self.first_tie, self.ties = tables.ties
         self.group_of, (self.first_mate, self.mates) = tables.group_of, tables.groups

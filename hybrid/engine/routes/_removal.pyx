@@ -68,7 +68,8 @@ cdef class Removal:
 
     cdef void remove_string(self, int stop, int longest) noexcept nogil:
         # A split string has a part in its middle that stays.
-        cdef int k = self.plan.vehicle[stop], size = self.plan.size[k], place = self.plan.place[stop]
+        cdef int k = self.plan.vehicle[stop], place = self.plan.place[stop]
+        cdef int size = self.plan.size[k]
         cdef int length = 1 + random_below(&self.random, min(size, longest)), staying = 0, head = 0
         if 1 < length < size and random_fraction(&self.random) < self.splitting:
             staying = 1 + random_below(&self.random, min(size - length, 3 * longest))

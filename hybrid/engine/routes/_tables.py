@@ -29,6 +29,7 @@ class RouteTables:
         self.earliest = _columns([each.earliest for each in dimensions], nodes + count)
         self.latest = _columns([each.latest for each in dimensions], nodes + count)
         self.durations = np.array([x.legs for x in dimensions], np.int64).reshape(-1, nodes, nodes)
+        self.durations_to = _transposed(self.durations)
         self._set_ties()
         self.class_of = self._classes()
         self.node_codes = np.arange(nodes + count)
@@ -46,9 +47,7 @@ class RouteTables:
         self.longest_leg = float(np.abs(legs).max() * self.rates.max())
         if routing.banned is not None:
             distances[routing.banned] = legs[:, routing.banned] = 4 * (1 + self.longest_leg)
-        self.leaving, entering = legs, legs.transpose(0, 2, 1)
-        self.is_symmetric = np.array_equal(legs, entering)
-        self.entering = legs if self.is_symmetric else entering.copy()
+        self.leaving, self.entering = legs, _transposed(legs)
         self._distances = np.minimum(distances, distances.T)
 
     def _set_stop_prices(self) -> None:
@@ -96,7 +95,7 @@ class RouteTables:
 
     @cached_property
     def orders(self) -> NDArray[np.float64]:
-        """Keys by which to sort the stops that are to be inserted. A row may stand several times."""
+        """Keys by which stops are sorted for insertion. A row may stand several times."""
         away = self._distances[self.depots].min(axis=0)
         keys: list[Any] = [np.zeros(len(away))] * 4 + [-away] * 2 + [away]
         for amounts, most in self.routing.capacities:
@@ -122,6 +121,12 @@ def nearest(distances: NDArray[Any], count: int) -> Ints:
     some = np.argpartition(distances, max(0, count - 1))[:, :count]
     order = np.take_along_axis(distances, some, 1).argsort(kind="stable")
     return np.take_along_axis(some, order, 1).astype(np.int32, order="C")
+
+
+def _transposed(matrices: NDArray[Any]) -> NDArray[Any]:
+    """A copy, so that the legs into a node lie side by side too. Symmetric ones need none."""
+    flipped = matrices.transpose(0, 2, 1)
+    return matrices if np.array_equal(matrices, flipped) else flipped.copy()
 
 
 def _columns(arrays: list[Longs], length: int) -> Longs:

@@ -106,7 +106,8 @@ cdef class ThreeOpt:
         # Reverse the path that leads from a's neighbour b away from a, as far as d.
         if self.ahead(a, False) != b:
             b, d = d, b
-        cdef int first = self.place[b], length = (self.place[d] - first + self.count) % self.count + 1
+        cdef int first = self.place[b]
+        cdef int length = (self.place[d] - first + self.count) % self.count + 1
         if 2 * length > self.count:  # the rest of the tour is shorter, and gives the same edges
             first, length = (first + length) % self.count, self.count - length
         self.log[self.logged, 0], self.log[self.logged, 1] = first, length

@@ -48,9 +48,8 @@ class FleetEncoding(RuledEncoding):
             others = self._rules.own_variables
         self._annealing = RouteAnnealing(self._plan, rules, others, tables, own, seed)
         self._plan.set_prices(tables.rates, tables.absences)
-        self._usual = self._missing_price = (
-            1.0  # the mean price of a stop, and that of a missing one
-        )
+        self._usual = 1.0  # the mean price of a stop
+        self._missing_price = 1.0
         self._has_reported = False
         self.crossovers = {"routes": self._exchange_routes}
 
@@ -114,7 +113,7 @@ class FleetEncoding(RuledEncoding):
         if self.size == 1:
             return self._walk_on(effort, weights, below)
         if self.members:
-            hot, work = own.child_hot, own.child_work
+            hot, work = own.child_hot * own.spread ** self.rng.uniform(-1, 1), own.child_work
         else:
             hot, work = own.hot, own.founder_work
         return self._judged(self._anneal(work * effort * stops, hot, own.cold), weights, below)
@@ -137,10 +136,9 @@ class FleetEncoding(RuledEncoding):
         plan.set_prices(tables.rates, tables.absences)
         self._weigh(weights)
         self._tell_rules(genes)
-        legs, used = abs(plan.price_of_legs), plan.successors()[self._genome.nodes :]
-        others = (
-            plan.price - plan.price_of_legs - tables.vehicle_prices @ (used < len(tables.amounts))
-        )
+        legs, nodes = abs(plan.price_of_legs), self._genome.nodes
+        used = plan.successors()[nodes:] < nodes
+        others = plan.price - plan.price_of_legs - float(tables.vehicle_prices @ used)
         others += self._rules.excess_cost if self._rules else 0
         factor = 1.0
         if tables.is_guide:

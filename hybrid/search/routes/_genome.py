@@ -31,7 +31,7 @@ class RouteGenome:
         return workspace.shared(RouteGenome, lambda: RouteGenome(routing))
 
     def routes(self, genes: Longs) -> list[list[int]]:
-        successors, routes = genes.tolist(), []
+        successors, routes = genes.tolist(), list[list[int]]()
         for slot in range(self.nodes, self.slots):
             routes.append(route := [])
             while (slot := successors[slot]) < self.nodes:

@@ -27,15 +27,18 @@ class RouteParameters:
     rule_price: float = 3  # of a side rule's first weight, against the mean price of a stop
 
     # Temperatures are against the mean price of a stop.
-    hot: float = 0.3
-    cold: float = 0.01
-    child_hot: float = 0.1
+    hot: float = 2
+    cold: float = 0.03
+    child_hot: float = 0.3
+    spread: float = 3  # the factor by which a child's first temperature may differ from that
     population: int = 12
-    founder_work: float = 2e-3 * SECOND
-    child_work: float = 2e-4 * SECOND
+    founder_work: float = 6e-4 * SECOND
+    child_work: float = 6e-5 * SECOND
     shrinking: float = 1  # a founder's work on doing without vehicles, against its other work
     most_work: float = 0.05 * SECOND  # of one walk without a population, after which it reports
-    most_stops: float = 20  # for each second of the time limit, beyond which there is no population
+    most_stops: float = (
+        200  # for each second of the time limit, beyond which there is no population
+    )
 
     # Tours.
     neighbours: int = 10

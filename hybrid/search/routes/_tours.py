@@ -28,7 +28,7 @@ def encoding_of_routes(workspace: Workspace) -> type[Encoding]:
 
 
 class TourEncoding(FleetEncoding):
-    """A tour that breaks side rules, or leaves room in their cost, is also annealed as a fleet's."""
+    """Under side rules, founders and the children that break some are annealed as fleets too."""
 
     def __init__(self, workspace: Workspace, setup: Setup, seed: int) -> None:
         super().__init__(workspace, setup, seed)

@@ -65,7 +65,8 @@ class TourParts:
 
     def _take_guards(self, cost: Term, c: int) -> None:
         """A leg whose cost has no value, as where a dict lacks it, is banned."""
-        self._tabulation.plain(cost, guards := [])
+        guards: list[Term] = []
+        self._tabulation.plain(cost, guards)
         for guard in guards:
             self._file(LegPart(guard, 0, _TRUE), [c])
         self._left.remove(c)

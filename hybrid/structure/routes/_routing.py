@@ -87,7 +87,7 @@ class Routing:
 
     @property
     def is_stop(self) -> Mask:
-        return np.bincount(self.depots, minlength=self.nodes) == 0
+        return np.isin(range(self.nodes), self.depots, invert=True)
 
     @property
     def is_tour(self) -> bool:

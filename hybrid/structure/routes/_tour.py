@@ -150,10 +150,10 @@ class _Recognition:
         first, last = self._row(order[0], values.array), self._row(order[-1], values.array)
         ends = [int(x.banned.argmin()) for x in (first, last) if x.banned.sum() == count - 1]
         self._check_domains(order[1:-1], values, ends)
-        tables = [np.pad(table, (0, 1)) for table in legs]
+        tables = _Table(np.pad(legs.costs, (0, 1)), np.pad(legs.banned, (0, 1)))
         for table, row, column in zip(tables, first, last, strict=True):
             table[count, :count], table[:count, count] = row, column
-        return self._routing(order, 1, count, _Table(*tables), values)
+        return self._routing(order, 1, count, tables, values)
 
     def _check_domains(self, variables: list[int], values: Domain, taken: list[int]) -> None:
         """Each of them must be able to hold any node but those that are taken."""
