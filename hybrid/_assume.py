@@ -86,8 +86,12 @@ def chosen_variables(model: Model, items: Any) -> list[Variable]:
 
 
 def _pairs(model: Model, values: Mapping[Any, Any]) -> list[tuple[Variable, Hashable]]:
-    if odd := [key for key in values if not isinstance(key, Variable | str)]:
-        raise HybridError(f"each key must be one variable or its name, not {odd[0]!r}")
+    for odd in [key for key in values if not isinstance(key, Variable | str)]:
+        from hybrid.model.routes._routes import Routes, as_values
+
+        if not isinstance(odd, Routes):
+            raise HybridError(f"each key must be one variable or its name, not {odd!r}")
+        values = {k: v for k, v in values.items() if k is not odd} | as_values(odd, values[odd])
     variables = chosen_variables(model, list(values))
     return list(zip(variables, map(_from_json, values.values()), strict=True))
 

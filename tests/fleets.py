@@ -146,6 +146,8 @@ def _rules(case, rng):
         (2 * clock.finish[k] <= 3 * time, lambda p: 2 * case.times(p, k)[-1] <= 3 * time),
         (clock.start[a] + 2 <= clock.start[b], lambda p: case.start(p, a) + 2 <= case.start(p, b)),
         (same, shares),
+        (hybrid.n_values([vehicle[a], vehicle[b]]) == 1, shares),
+        (hybrid.all_of((vehicle[a] == j) == (vehicle[b] == j) for j in range(count)), shares),
         (~same, lambda p: not shares(p)),
         (before, precedes),
         (same & before, lambda p: shares(p) and precedes(p)),

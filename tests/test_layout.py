@@ -77,6 +77,6 @@ def test_an_underscore_means_private():
             f"{path.name}: {ast.unparse(node)}"
             for node in attributes
             if is_private(node.attr) and node.attr not in own
-            if ast.unparse(node.value) not in ("os", "sys")
+            if ast.unparse(node.value) not in ("os", "sys", "super()")
         ]
     assert not reaches

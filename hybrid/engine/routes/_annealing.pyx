@@ -56,13 +56,14 @@ cdef class RouteAnnealing:
     def best_genes(self):
         return np.array(self.best)
 
-    def complete(self):
-        """Insert whatever the plan leaves out, without asking the rules."""
+    def complete(self, bint is_eager=False):
+        """Insert what the plan leaves out, without asking the rules. If eager, even at a loss."""
         cdef int i
         self.removal.begin()
         for i in range(self.plan.out_count):
             self.removal.note(self.plan.left_out[i])
-        self.insertion.asks_rules = self.insertion.is_eager = self.insertion.opens_route = False
+        self.insertion.asks_rules = self.insertion.opens_route = False
+        self.insertion.is_eager = is_eager
         self.insertion.most_used = self.plan.vehicles
         with nogil:
             self.insertion.insert_all(&self.removal.pending[0], self.removal.count)

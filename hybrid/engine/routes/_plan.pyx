@@ -61,6 +61,10 @@ cdef class Plan:
                         self.cut(k, self.place[self.mates[i]], 1)
         self.keep()
 
+    def set_limits(self, most, latest):
+        """They hold from the next `load` on."""
+        self.most, self.closes = most, latest
+
     def set_prices(self, rates, absences):
         """Change the factors on the legs, and the prices of leaving stops out."""
         np.asarray(self.rates)[:], np.asarray(self.absences)[:] = rates, absences
@@ -263,7 +267,7 @@ cdef class Plan:
         else:
             k, place = item - self.nodes, 0
         if quantity == VEHICLE:
-            return k
+            return k - number if k >= 0 else -1
         if quantity == POSITION:
             return place - 1 if k >= 0 else -1
         if quantity == TIME:

@@ -25,9 +25,8 @@ class RouteTables:
         self._set_stop_prices()
         capacities, dimensions = routing.capacities, routing.dimensions
         self.amounts = _columns([each.amounts for each in capacities], nodes)
-        self.most = _columns([each.most for each in capacities], count)
+        self.most, self.latest = limits_of(routing)
         self.earliest = _columns([each.earliest for each in dimensions], nodes + count)
-        self.latest = _columns([each.latest for each in dimensions], nodes + count)
         self.durations = np.array([x.legs for x in dimensions], np.int64).reshape(-1, nodes, nodes)
         self.durations_to = _transposed(self.durations)
         self._set_ties()
@@ -47,6 +46,8 @@ class RouteTables:
         self.longest_leg = float(np.abs(legs).max() * self.rates.max())
         if routing.banned is not None:
             distances[routing.banned] = legs[:, routing.banned] = 4 * (1 + self.longest_leg)
+        fleets = np.array([vehicles.start for vehicles in routing.vehicles_of])
+        distances[fleets[:, None] != fleets] = 8 * (1 + distances.max())
         self.leaving, self.entering = legs, _transposed(legs)
         self._distances = np.minimum(distances, distances.T)
 
@@ -94,6 +95,12 @@ class RouteTables:
         return self.stops[nearest(distances, NEIGHBOURS)]
 
     @cached_property
+    def least_legs(self) -> float:
+        """About the least that the legs of routes through all the stops could cost."""
+        closest = self.neighbours[self.stops, :3]
+        return float(np.abs(self._distances[self.stops[:, None], closest[:, -1:]]).sum())
+
+    @cached_property
     def orders(self) -> NDArray[np.float64]:
         """Keys by which stops are sorted for insertion. A row may stand several times."""
         away = self._distances[self.depots].min(axis=0)
@@ -113,6 +120,13 @@ class RouteTables:
             slot = {Quantity.LOAD: nodes + item, Quantity.NODE: nodes}.get(quantity, item)
             rows.append((x, quantity, item, number, slot))
         return np.array(rows, np.int32).reshape(-1, 5)
+
+
+def limits_of(routing: Routing) -> tuple[Longs, Longs]:
+    """By vehicle and capacity, and by slot and dimension."""
+    count = len(routing.depots)
+    most = _columns([each.most for each in routing.capacities], count)
+    return most, _columns([each.latest for each in routing.dimensions], routing.nodes + count)
 
 
 def nearest(distances: NDArray[Any], count: int) -> Ints:

@@ -1,7 +1,7 @@
 """What users give to a fleet, checked: nodes, and numbers by node or by pair of nodes."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,9 +40,10 @@ def checked_nodes(given: Any, nodes: int, what: str) -> list[int]:
     return listed
 
 
-def by_node(given: Any, nodes: int, what: str) -> Numbers:
-    """A number for each node, or one for all."""
+def by_node(given: Any, nodes: int, what: str, unread: Sequence[int] = ()) -> Numbers:
+    """A number for each node, or one for all. A dict may leave out the nodes that are `unread`."""
     if isinstance(given, Mapping):
+        given = dict.fromkeys(unread, 0) | {**given}
         if missing := {*range(nodes)} - {*checked_nodes(given.keys(), nodes, what)}:
             raise HybridError(f"{what} has nothing for node {min(missing)}")
         given = [given[node] for node in range(nodes)]
@@ -59,6 +60,8 @@ def by_node(given: Any, nodes: int, what: str) -> Numbers:
 
 def by_leg(given: Any, nodes: int, what: str) -> Numbers:
     """A number from each node to each other. No leg goes from a node to itself, so those are 0."""
+    if isinstance(given, Mapping):
+        raise HybridError(f"{what} must be a matrix, such as a list of rows, and not a dict")
     with naming(lambda: what):
         data = with_labels(given)
     if data.cells.shape != (nodes, nodes):

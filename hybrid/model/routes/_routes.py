@@ -95,7 +95,9 @@ class Routes:
     def total(self, amounts: Any) -> Array:
         """By vehicle, the sum over its stops of an amount for each node, or of one for all."""
         with self._naming("total"):
-            numerators, denominator = by_node(amounts, self._fleet.nodes, "amounts")
+            numerators, denominator = by_node(
+                amounts, self._fleet.nodes, "amounts", self._fleet.depots
+            )
         numerators[[*self._fleet.depots]] = 0
         codes = range(int(numerators.clip(max=0).sum()), int(numerators.clip(0).sum()) + 1)
         measure = Totals(self._fleet.nodes, self._fleet.depots, _table(numerators))
@@ -191,6 +193,22 @@ def stops_in(assignment: Mapping[str, Hashable], routes: Routes) -> list[list[in
         if vehicle != NONE:
             stops[vehicle].append(node)
     return stops
+
+
+def as_values(routes: Routes, stops: Any) -> dict[Variable, int]:
+    """The vehicles and positions that a list of stops for each vehicle stands for."""
+    with naming(lambda: f"the routes given for {routes!r}"):
+        if not np.iterable(stops) or not all(map(np.iterable, stops := [*stops])):
+            raise HybridError("they must be a list of stops for each vehicle")
+        if len(stops) > len(routes.used):
+            raise HybridError(f"there are {len(stops)} of them")
+        values = {}
+        for vehicle, route in enumerate(stops):
+            for position, stop in enumerate(checked_nodes(route, len(routes.vehicle), "a route")):
+                if routes.vehicle[stop] in values:
+                    raise HybridError(f"stop {stop} stands twice")
+                values |= {routes.vehicle[stop]: vehicle, routes.position[stop]: position}
+    return values
 
 
 def _checked_fleet(nodes: int, vehicles: Any, depot: Any) -> Fleet:

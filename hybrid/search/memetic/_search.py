@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from hybrid._deadline import Deadline
+from hybrid._errors import UnsupportedError
 from hybrid.engine._work import SECOND
 from hybrid.runtime._workspace import Workspace
 from hybrid.search._cooperation import TRANSLATION_WORK, Cooperation
@@ -12,7 +13,7 @@ from hybrid.search._search import Order, Pieces, Report, Search, Setup
 from hybrid.search._shares import ByProfile, Phases, Share
 from hybrid.search.memetic._fit import colouring_fit, functions_fit, routes_fit, schedule_fit
 from hybrid.search.memetic._options import MemeticOptions
-from hybrid.structure._overview import optimises, places
+from hybrid.structure._overview import may_have_routes, optimises, places
 
 if TYPE_CHECKING:
     from hybrid.search.memetic._individual import Individual
@@ -154,6 +155,12 @@ class RouteEvolution(_Specialist):
 
     @classmethod
     def fit(cls, workspace: Workspace, setup: Setup) -> float:
+        from hybrid.structure.routes._misfits import misfit
+        from hybrid.structure.routes._recognition import routing_of
+
+        routing = routing_of(workspace.structure) if may_have_routes(workspace.structure) else None
+        if routing and (reason := misfit(routing)):
+            raise UnsupportedError(reason)
         return routes_fit(workspace.structure)
 
     @classmethod

@@ -10,6 +10,7 @@ from hybrid.engine._work import SLICE
 from hybrid.engine.routes._annealing import RouteAnnealing
 from hybrid.engine.routes._plan import Plan
 from hybrid.engine.routes._rules import RouteRules
+from hybrid.engine.routes._tables import limits_of
 from hybrid.runtime._run import Candidate
 from hybrid.runtime._workspace import Workspace
 from hybrid.search._search import Setup
@@ -40,7 +41,8 @@ class FleetEncoding(RuledEncoding):
         self._may_repair = routing.nodes <= _MOST_REPAIRED
         read = variables_read(rest.as_model(workspace.model)) if self._rules else set()
         sources = tables.sources(read & routing.sources.keys())
-        tracked = {d for d, each in enumerate(routing.dimensions) if each.is_limited}
+        limited = routing.wished or routing
+        tracked = {d for d, each in enumerate(limited.dimensions) if each.is_limited}
         tracked.update(sources[sources[:, 1] == Quantity.TIME, 3].tolist())
         self._plan, rules, others = Plan(tables, sorted(tracked)), None, np.empty(0, np.int64)
         if self._rules:
@@ -50,7 +52,7 @@ class FleetEncoding(RuledEncoding):
         self._plan.set_prices(tables.rates, tables.absences)
         self._usual = 1.0  # the mean price of a stop
         self._missing_price = 1.0
-        self._has_reported = False
+        self._has_reported = self._is_founder = False
         self.crossovers = {"routes": self._exchange_routes}
 
     @property
@@ -102,14 +104,15 @@ class FleetEncoding(RuledEncoding):
     def improved(self, genes: Longs, effort: float, weights: RuleWeights, below: float) -> Improved:
         own, stops = self._parameters, len(self._genome.tables.stops)
         is_new = (genes[self._genome.nodes : self._genome.slots] >= self._genome.nodes).all()
-        self._prepare(genes, weights)
-        if below == np.inf and not self._has_reported:  # the first solution must not wait
-            self._has_reported = True
-            best = self._anneal(0, own.cold, own.cold)
-            return self._judged(best, weights, below)._replace(is_unfinished=True)
-        if is_new and self._has_dear_vehicles():
-            work = own.shrinking * own.founder_work * effort * stops
-            self._prepare(self._anneal(work, own.hot, own.hot, is_shrinking=True), weights)
+        is_first = below == np.inf and not self._has_reported
+        # Optional stops may pay only in numbers, so some founders start with all that fit.
+        self._prepare(genes, weights, is_eager=is_new and (is_first or self.rng.random() < 0.5))
+        if is_first:  # the first solution must not wait
+            self._has_reported, self._is_founder = True, bool(is_new)
+            found = self._judged(self._anneal(0, own.cold, own.cold), weights, below)
+            return Improved(found.individual, found.solution, is_unfinished=True)
+        if is_new or self._is_founder:
+            self._found(own.founding * own.founder_work * effort * stops, weights)
         if self.size == 1:
             return self._walk_on(effort, weights, below)
         if self.members:
@@ -117,6 +120,22 @@ class FleetEncoding(RuledEncoding):
         else:
             hot, work = own.hot, own.founder_work
         return self._judged(self._anneal(work * effort * stops, hot, own.cold), weights, below)
+
+    def _found(self, work: float, weights: RuleWeights) -> None:
+        """Take a founder past the steps in the cost that are too high for the annealing to see."""
+        routing, hot = self._genome.routing, self._parameters.hot
+        if routing.wished and (self._is_founder or self.rng.random() < 0.5):
+            genes = self._anneal(0, hot, hot)
+            self._plan.set_limits(*limits_of(routing.wished))
+            try:
+                self._prepare(genes, weights)
+                genes = self._anneal(work, hot, hot)
+            finally:
+                self._plan.set_limits(*limits_of(routing))
+            self._prepare(genes, weights)
+        if self._has_dear_vehicles():
+            self._prepare(self._anneal(work, hot, hot, is_shrinking=True), weights)
+        self._is_founder = False
 
     def _walk_on(self, effort: float, weights: RuleWeights, below: float) -> Improved:
         """Without a population, one annealing takes all the time, and a child is a part of it."""
@@ -128,11 +147,11 @@ class FleetEncoding(RuledEncoding):
         found.individual.genes[:] = last
         return found
 
-    def _prepare(self, genes: Longs, weights: RuleWeights) -> None:
+    def _prepare(self, genes: Longs, weights: RuleWeights, is_eager: bool = False) -> None:
         """Load the genes and complete them, and scale the prices by what they then cost."""
         plan, tables, own = self._plan, self._genome.tables, self._parameters
         plan.load(genes)
-        self._annealing.complete()
+        self._annealing.complete(is_eager)
         plan.set_prices(tables.rates, tables.absences)
         self._weigh(weights)
         self._tell_rules(genes)
@@ -143,7 +162,7 @@ class FleetEncoding(RuledEncoding):
         factor = 1.0
         if tables.is_guide:
             vehicles = np.abs(tables.vehicle_prices).sum()
-            factor = own.guidance * max(1, others + vehicles) / max(1, legs)
+            factor = own.guidance * max(1, others + vehicles) / max(1, legs, tables.least_legs)
         self._usual = max(factor * legs + others, 1e-3) / (len(tables.stops) + len(used) / 2)
         self._missing_price = 1 + 4 * factor * tables.longest_leg + tables.dearest + self._usual
         absences = np.where(tables.is_optional, tables.absences, self._missing_price)

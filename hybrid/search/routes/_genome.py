@@ -12,6 +12,7 @@ import numpy as np
 from hybrid._arrays import Longs
 from hybrid.engine.routes._tables import RouteTables
 from hybrid.model._evaluate import evaluate
+from hybrid.model.routes._fleet import NONE
 from hybrid.runtime._workspace import Workspace
 from hybrid.structure.routes._recognition import routing_of
 from hybrid.structure.routes._routing import Quantity, Routing
@@ -72,17 +73,16 @@ class RouteGenome:
     def routes_in(self, codes: Mapping[int, int]) -> list[list[int]]:
         """What some variables' codes say of the routes. They need not agree, or make routes."""
         given: dict[Quantity, dict[int, int]] = {quantity: {} for quantity in Quantity}
-        for x, (quantity, item, _) in self.routing.sources.items():
-            if x in codes:
-                is_node = quantity in (Quantity.SUCCESSOR, Quantity.NODE)
-                given[quantity][item] = (
-                    self._node_by_code.get(codes[x], -1) if is_node else codes[x]
-                )
+        for x, (quantity, item, first) in self.routing.sources.items():
+            if x in codes and quantity in (Quantity.SUCCESSOR, Quantity.NODE):
+                given[quantity][item] = self._node_by_code.get((first, codes[x]), -1)
+            elif x in codes and codes[x] != NONE:
+                given[quantity][item] = first + codes[x]
         routes: list[list[int]] = [[] for _ in self.routing.depots]
         unplaced, vehicles = {*self.tables.stops.tolist()}, given[Quantity.VEHICLE]
 
         def add(stop: int, vehicle: int) -> bool:
-            if is_new := stop in unplaced and vehicle >= 0:
+            if is_new := stop in unplaced:
                 unplaced.remove(stop)
                 routes[vehicle].append(stop)
             return is_new
@@ -97,7 +97,9 @@ class RouteGenome:
         return routes
 
     @cached_property
-    def _node_by_code(self) -> dict[int, int]:
-        codes = self.routing.node_codes
-        listed = range(self.nodes) if codes is None else codes.tolist()
-        return {code: node for node, code in enumerate(listed)}
+    def _node_by_code(self) -> dict[tuple[int, int], int]:
+        """The key is the first vehicle of a node's fleet, and the node's code there."""
+        routing = self.routing
+        codes = range(self.nodes) if routing.node_codes is None else routing.node_codes.tolist()
+        pairs = zip(routing.vehicles_of, codes, strict=False)
+        return {(vehicles.start, code): node for node, (vehicles, code) in enumerate(pairs)}

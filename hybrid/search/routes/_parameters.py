@@ -34,11 +34,9 @@ class RouteParameters:
     population: int = 12
     founder_work: float = 6e-4 * SECOND
     child_work: float = 6e-5 * SECOND
-    shrinking: float = 1  # a founder's work on doing without vehicles, against its other work
+    founding: float = 1  # a founder's work on saving vehicles or on soft limits, against the rest
     most_work: float = 0.05 * SECOND  # of one walk without a population, after which it reports
-    most_stops: float = (
-        200  # for each second of the time limit, beyond which there is no population
-    )
+    most_stops: float = 200  # for each second of the limit. With more there is no population.
 
     # Tours.
     neighbours: int = 10

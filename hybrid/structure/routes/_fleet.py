@@ -1,108 +1,83 @@
 """The Routing of a fleet that `Problem.routes` has declared, with what its cost is made of."""
 
 import math
+from collections import defaultdict
 from contextlib import suppress
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
+from hybrid import _limits
 from hybrid._arrays import Longs
 from hybrid.model import _terms
-from hybrid.model._formula import as_term as relation_as_term
 from hybrid.model._model import Constraint
 from hybrid.model._terms import Term
-from hybrid.model.routes._fleet import NONE, Fleet, OnFleet
-from hybrid.model.routes._measures import Lengths, Times, Totals
 from hybrid.structure._constraints import constraint_arrays
 from hybrid.structure._folding import as_term, folded
 from hybrid.structure._overview import has_fleet
 from hybrid.structure._rest import Rest, UnknownError
 from hybrid.structure._structure import Structure, recogniser
-from hybrid.structure.routes._routing import (
-    UNLIMITED,
-    Capacity,
-    Dimension,
-    Quantity,
-    Routing,
-    Source,
-)
+from hybrid.structure.routes._declaration import Declaration, kind_of
+from hybrid.structure.routes._routing import Capacity, Dimension, Quantity, Routing
 from hybrid.structure.routes._rules import FleetRules
 from hybrid.structure.routes._tabulation import Tabulation
 
 
 @recogniser
 def fleet_of(structure: Structure) -> Routing | None:
-    """Of several fleets, the largest. The others are among its side rules."""
-    constraints = structure.model.constraints if has_fleet(structure) else ()
-    fleets = [each for each in constraints if isinstance(_definition(each), Fleet)]
+    """All the model's fleets as one."""
+    fleets = defaultdict(list)
+    for constraint in structure.model.constraints if has_fleet(structure) else ():
+        if constraint.is_definition:
+            fleets[constraint.scope[0].index].append(constraint)
     if not fleets:
         return None
-    return _Recognition(structure, max(fleets, key=lambda each: len(each.scope))).routing()
-
-
-def _definition(constraint: Constraint) -> OnFleet | None:
-    term: Any = relation_as_term(constraint.relation) if constraint.is_definition else [None]
-    return term[0]  # type: ignore[no-any-return]
+    nodes = sum(kind_of(definitions[0]).nodes for definitions in fleets.values())
+    _limits.at_most(nodes**2, _limits.TABLE_CELLS, "pairs of nodes in all fleets together")
+    return _Recognition(structure, Declaration([*fleets.values()])).routing()
 
 
 class _Recognition:
-    def __init__(self, structure: Structure, declaration: Constraint) -> None:
-        self._structure, self._first = structure, declaration.scope[0]
-        fleet = _definition(declaration)
-        assert fleet
-        self._routing = Routing.free(
-            fleet.nodes, [*fleet.depots], [*range(fleet.nodes, fleet.slots)]
-        )
+    def __init__(self, structure: Structure, declaration: Declaration) -> None:
+        self._structure, self._routing = structure, declaration.routing
         self._tabulation = Tabulation(structure)
-        self._rates: dict[int, list[int]] = {}  # for each dimension that is a length, by vehicle
+        # For each dimension that is a length, what a unit of it costs on each vehicle.
+        self._rates = {number: [0] * len(self._routing.depots) for number in declaration.lengths}
 
     def routing(self) -> Routing:
-        routing, model = self._routing, self._structure.model
-        stated, own, others = [], 0, 0
-        for c, constraint in enumerate(self._structure.deadline.paced(model.constraints)):
-            if (kind := _definition(constraint)) and constraint.scope[0] is self._first:
-                self._take_definition(kind, constraint)
-                own += kind.hidden_size
-            else:
-                stated.append((c, constraint))
-                others += kind.hidden_size if kind else 0
-        rules = FleetRules(routing, self._tabulation, self._structure.deadline)
-        left = rules.take([(c, each) for c, each in stated if each.cost is None])
-        left += [c for c, each in stated if each.cost is not None and not self._take_wish(each)]
+        routing, structure = self._routing, self._structure
+        hard, soft, own = [], [], 0
+        for c, constraint in enumerate(structure.deadline.paced(structure.model.constraints)):
+            if constraint.is_definition:
+                own += kind_of(constraint).hidden_size
+            elif constraint.cost is None:
+                hard.append((c, constraint))
+            elif not self._take_wish(constraint):
+                soft.append((c, constraint))
+        rules = FleetRules(routing, self._tabulation, structure.deadline)
+        left = rules.take(hard) + [c for c, _ in soft]
+        routing.wished = self._with_soft_limits(soft)
         cost = self._take_objective(rules.constants)
         self._set_rates()
-        others += int(constraint_arrays(self._structure).arities[left].sum())
+        others = int(constraint_arrays(structure).arities[left].sum())
         searched = np.array([*routing.sources], np.int64)
         routing.rest = Rest(np.array(sorted(left), np.int64), cost, searched, own / (own + others))
         return routing
 
-    def _take_definition(self, kind: OnFleet, constraint: Constraint) -> None:
-        routing, nodes, count = self._routing, kind.nodes, len(kind.depots)
-        successors, vehicles, outputs = kind.split(constraint.scope)
-        unlimited, number = np.full(kind.slots, UNLIMITED), len(routing.dimensions)
-
-        def note(variables: Any, quantity: Quantity, first: int = 0, number: int = 0) -> None:
-            for item, x in enumerate(variables, first):
-                routing.sources[x.index] = Source(quantity, item, number)
-
-        match kind:
-            case Fleet():
-                note(successors, Quantity.SUCCESSOR)
-                note(vehicles, Quantity.VEHICLE)
-                note(outputs, Quantity.POSITION)
-                routing.allowed[:, 0] = [x.domain.low == NONE for x in vehicles]
-            case Totals():
-                note(outputs, Quantity.LOAD, 0, len(routing.capacities))
-                routing.capacities.append(Capacity(kind.amounts.table, unlimited[:count]))
-            case Lengths():
-                note(outputs, Quantity.TIME, nodes, number)
-                earliest = np.repeat([-UNLIMITED, 0], [nodes, count])
-                routing.dimensions.append(Dimension(kind.legs.table, earliest, unlimited))
-                self._rates[number] = [0] * count
-            case Times():
-                note(outputs, Quantity.TIME, 0, number)
-                earliest = np.append(kind.earliest.table, kind.earliest.table[[*kind.depots]])
-                routing.dimensions.append(Dimension(kind.legs.table, earliest, unlimited))
+    def _with_soft_limits(self, soft: list[tuple[int, Constraint]]) -> Routing | None:
+        """A copy in which the soft constraints on one variable are hard, if it has any."""
+        if not (limits := [(c, each) for c, each in soft if len(each.scope) == 1]):
+            return None
+        routing = self._routing
+        wished = replace(
+            Routing.free(routing.nodes, routing.depots, routing.homes),
+            capacities=[Capacity(x.amounts, x.most.copy()) for x in routing.capacities],
+            dimensions=[Dimension(*x[:2], x.latest.copy()) for x in routing.dimensions],
+            sources=routing.sources,
+            vehicles_of=routing.vehicles_of,
+        )
+        left = FleetRules(wished, self._tabulation, self._structure.deadline).take(limits)
+        return wished if len(left) < len(limits) else None
 
     def _take_wish(self, constraint: Constraint) -> bool:
         if not constraint.scope:
@@ -156,13 +131,14 @@ class _Recognition:
         routing = self._routing
         quantity, item, _ = routing.sources[x]
         if quantity is Quantity.VEHICLE:
-            routing.stop_costs[item, -len(costs) :] += costs
+            routing.stop_costs[item, routing.columns(item)[-len(costs) :]] += costs
             return
-        idle, used = int(costs[item]), costs[: routing.nodes]
+        fleet = routing.vehicles_of[routing.depots[vehicle := item - routing.nodes]]
+        idle, used = int(costs[vehicle - fleet.stop]), costs[: -len(fleet)]
         if used.min() < used.max():
             raise UnknownError
         routing.fixed_cost += idle
-        routing.vehicle_costs[item - routing.nodes] += used[0] - idle
+        routing.vehicle_costs[vehicle] += used[0] - idle
 
     def _set_rates(self) -> None:
         """Vehicles whose lengths cost in the same proportions share a matrix."""

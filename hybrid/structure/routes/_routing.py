@@ -29,7 +29,7 @@ class Source(NamedTuple):
 
     quantity: Quantity
     item: int
-    number: int = 0  # of the capacity or the dimension
+    number: int = 0  # of the capacity or the dimension; or the first vehicle of the item's fleet
 
 
 class Capacity(NamedTuple):
@@ -61,6 +61,7 @@ class Routing:
     allowed: Mask  # by node and vehicle
     stop_costs: Longs  # by node and vehicle
     vehicle_costs: Longs  # of using each
+    vehicles_of: list[range]  # by node, those of its fleet
     leg_costs: list[Longs] = field(default_factory=list)  # matrices
     rates: list[Pair] = field(default_factory=list)  # by vehicle, its matrix and a factor on that
     fixed_cost: int = 0
@@ -72,6 +73,7 @@ class Routing:
     before: list[Pair] = field(default_factory=list)  # stops in order, if they share a vehicle
     sources: dict[int, Source] = field(default_factory=dict)  # by variable
     node_codes: Longs | None = None  # where the variables hold nodes by other numbers
+    wished: "Routing | None" = None  # its capacities and dimensions have the soft limits too
     rest: Rest = field(init=False)
 
     @classmethod
@@ -79,11 +81,15 @@ class Routing:
         """One without costs or limits."""
         shape = nodes, 1 + len(depots)
         zeros = np.zeros(shape, np.int64), np.zeros(len(depots), np.int64)
-        return cls(depots, homes, np.ones(shape, np.bool_), *zeros)
+        return cls(depots, homes, np.ones(shape, np.bool_), *zeros, [range(len(depots))] * nodes)
 
     @property
     def nodes(self) -> int:
         return len(self.allowed)
+
+    def columns(self, node: int) -> list[int]:
+        """In the tables by node and vehicle: the first, and those of the node's own fleet."""
+        return [0, *[1 + vehicle for vehicle in self.vehicles_of[node]]]
 
     @property
     def is_stop(self) -> Mask:

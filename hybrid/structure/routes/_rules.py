@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 from hybrid._deadline import Deadline
@@ -16,6 +17,7 @@ from hybrid.model._formula import Formula, Relation
 from hybrid.model._model import Constraint
 from hybrid.model._terms import Term
 from hybrid.model.constraints._all_different import AllDifferent
+from hybrid.model.constraints._counting import NValues
 from hybrid.model.constraints._element import Lookup
 from hybrid.model.constraints._increasing import Increasing
 from hybrid.model.routes._fleet import NONE
@@ -59,6 +61,7 @@ class FleetRules:
                     for each in clauses(whole):
                         with self._or_left(c):
                             self._take_clause(c, each)
+        self._take_tables([each for each in constraints if each[0] in self._left])
         self._take_orders(self._form_groups())
         return [*self._left]
 
@@ -77,7 +80,8 @@ class FleetRules:
         return None
 
     def _allow(self, stop: int, holds: NDArray[Any]) -> None:
-        self._routing.allowed[stop, -len(holds) :] &= holds.astype(bool)
+        columns = self._routing.columns(stop)[-len(holds) :]
+        self._routing.allowed[stop, columns] &= holds.astype(bool)
 
     def _take_clause(self, c: int, ways: list[Term]) -> None:
         scope = _terms.positions(whole := _terms.join("or", ways))
@@ -103,18 +107,18 @@ class FleetRules:
         if len(scope) != 1 or (stop := self._stop_of(scope[0])) is None:
             return False
         holds = self._tabulation.along(way, scope[0])
-        if holds[-len(self._routing.depots) :].any():
+        if holds[-len(self._routing.vehicles_of[stop]) :].any():
             return False
         clause.excused.update([stop] * bool(holds.any()))
         return True
 
     def _vehicles_in(self, way: Term, comparison: str) -> Pair | None:
-        """The two stops whose vehicles a way compares like that."""
+        """The two stops of one fleet whose vehicles a way compares like that."""
         if isinstance(way, tuple) and way[0] == comparison:
             atoms, constant = _terms.linear_form(_terms.difference(way))
             match self._difference((atoms, constant)):
-                case (Quantity.VEHICLE, a, _), (Quantity.VEHICLE, b, _) if not constant:
-                    return a, b
+                case (Quantity.VEHICLE, a, fleet), (Quantity.VEHICLE, b, other):
+                    return (a, b) if fleet == other and not constant else None
         return None
 
     def _difference(self, linear: Linear) -> tuple[Source, Source] | None:
@@ -127,8 +131,7 @@ class FleetRules:
 
     def _take_condition(self, condition: Term, clause: _Clause) -> None:
         if (pair := self._vehicles_in(condition, "eq")) and not any(clause[1:]):
-            self._mates[pair[0]].append(pair[1])
-            self._mates[pair[1]].append(pair[0])
+            self._pair(*pair)
         elif pair := self._vehicles_in(condition, "ne"):
             self._routing.apart.append(pair)
             self._check_both_left_out(pair, clause)
@@ -180,6 +183,25 @@ class FleetRules:
             raise UnknownError
         limits[item] = min(limits[item], most)
 
+    def _take_tables(self, constraints: list[tuple[int, Constraint]]) -> None:
+        """Find two stops that several constraints put on one vehicle, such as one for each."""
+        stated, fleets = defaultdict(list), self._routing.vehicles_of
+        for c, constraint in constraints:
+            if len(constraint.scope) == 2 and len({*constraint.domains}) == 1:
+                a, b = [self._stop_of(x.index) for x in constraint.scope]
+                if a is not None and b is not None and fleets[a] == fleets[b]:
+                    stated[a, b].append((c, constraint.relation, constraint.domains))
+        table = cache(lambda relation, domains: relation.tabulate(domains).astype(bool))
+        for (a, b), listed in self._paced(stated.items()):
+            holds = np.all([table(*shape) for _, *shape in listed], axis=0)
+            if np.array_equal(holds, np.eye(len(holds))):
+                self._pair(a, b)
+                self._left -= {c for c, _, _ in listed}
+
+    def _pair(self, a: int, b: int) -> None:
+        self._mates[a].append(b)
+        self._mates[b].append(a)
+
     def _form_groups(self) -> dict[int, int]:
         """Returns the group of each stop that has one."""
         routing, group_of = self._routing, dict[int, int]()
@@ -194,8 +216,9 @@ class FleetRules:
         return group_of
 
     def _take_orders(self, group_of: dict[int, int]) -> None:
-        is_alone = len(self._routing.depots) == 1
+        fleets = self._routing.vehicles_of
         for clause, (a, b), may_tie in self._orders:
+            is_alone = len(fleets[a]) == 1 and fleets[a] == fleets[b]
             are_visited = not self._routing.allowed[[a, b], 0].any()
             are_mates = group_of.get(a, NONE) == group_of.get(b)
             is_excused = clause.excused >= {x for x in (a, b) if self._routing.allowed[x, 0]}
@@ -210,6 +233,9 @@ class FleetRules:
 def _clauses_of(relation: Relation, domains: tuple[Domain, ...]) -> list[list[Term]]:
     if not isinstance(relation, Formula):
         raise UnknownError
+    match relation.term:
+        case ("eq" | "le", (NValues(excepted), first, *others), 1) if not excepted:
+            relation = Formula(_terms.join("and", [("eq", first, other) for other in others]))
     if not is_simple(term := relation.term):
         assert isinstance(term, tuple)
         is_pairwise = isinstance(term[0], AllDifferent | Increasing) and len(term) <= _MOST_PAIRED

@@ -165,8 +165,8 @@ class _Recognition:
         """The one table that all neighbours in the order have."""
         spellings = {
             frozenset(
-                part._replace(term=_terms.renumbered(part.term, pair))
-                for part in self._parts.take(*pair)
+                LegPart(_terms.renumbered(term, pair), factor, within)
+                for term, factor, within in self._parts.take(*pair)
             )
             for pair in pairwise(order)
         }

@@ -107,7 +107,7 @@ def test_decimals_all_at_once_are_those_one_by_one():
     random = np.random.default_rng(0)
     for places in range(10):
         values = [*(random.integers(-(10**12), 10**12, 50) / 10**places).tolist(), 3, 0.0]
-        assert _element._short_decimals(values) == in_common_units(values)
-    assert _element._short_decimals([0.25, 1.5]) == ([1, 6], 4)
+        assert _element.short_decimals(values) == in_common_units(values)
+    assert _element.short_decimals([0.25, 1.5]) == ([1, 6], 4)
     for odd in (0.1 + 0.2, float("nan"), float("inf"), 2**60):
-        assert _element._short_decimals([1.5, odd]) is None
+        assert _element.short_decimals([1.5, odd]) is None

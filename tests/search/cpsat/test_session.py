@@ -113,7 +113,7 @@ def lying(cpsat_in_thread, monkeypatch, tuned, leave_out):
         monkeypatch.setattr(_server.Server, "_solve", solve)
         tuned(PolicyParameters(optimising_delay=0))
         leave_out("BreakoutSearch", "UlsaSearch")
-        monkeypatch.setattr(_improver, "TRANSLATION_WORK", 10**9)
+        monkeypatch.setattr(_improver, "TRANSLATION_WORK", 10**8)
 
     return install
 

@@ -38,7 +38,7 @@ def reaches(problem, method, objective, **options):
     return hybrid.solve(problem, method, on_improve=stop_there, time_limit=60, **options)
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", sorted(CASES.keys() - {"fleet", "tour"}))  # they have their own
 def test_it_finds_the_optimum_of_small_problems_and_claims_no_more(name):
     found = feasible = 0
     for seed in range(20):
@@ -91,7 +91,7 @@ def test_the_fewest_colours(objective):
 
 
 def test_a_crossover_that_does_not_fit_names_those_that_do():
-    with pytest.raises(hybrid.HybridError, match="these do: agreement, order, position"):
+    with pytest.raises(hybrid.HybridError, match="these do: routes, agreement, order, position"):
         hybrid.solve(FAMILIES["tour"](0), "memetic:crossover=classes")
 
 

@@ -112,7 +112,9 @@ def test_a_failed_engine_is_an_error(monkeypatch):
 
 
 @pytest.mark.parametrize("workers", [1, 2])
-def test_it_goes_on_if_cpsat_refuses_the_model(monkeypatch, workers, cpsat_in_thread, tuned):
+def test_it_goes_on_if_cpsat_refuses_the_model(
+    monkeypatch, workers, cpsat_in_thread, tuned, leave_out
+):
     def refuse(*_):
         raise hybrid.HybridError("no")
 
@@ -124,6 +126,7 @@ def test_it_goes_on_if_cpsat_refuses_the_model(monkeypatch, workers, cpsat_in_th
     monkeypatch.setattr(Session, "start", start_and_wait)
     tuned(PolicyParameters(delay=0))
     monkeypatch.setattr("hybrid.search.portfolio._auto._dispatch", lambda run: None)
+    leave_out("ScheduleEvolution")
     monkeypatch.setattr(Server, "_solve", refuse)
     with pytest.warns(hybrid.HybridWarning, match="going on without CP-SAT: no"):
         assert (

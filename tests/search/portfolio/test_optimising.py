@@ -43,7 +43,8 @@ def test_its_parts_together_prove_the_optimum(name, workers, monkeypatch):
     problem, finders = FAMILIES[name](2), set()
     result = hybrid.solve(problem, workers=workers, on_improve=lambda r: finders.add(r.found_by))
     assert (result.status, result.objective) == ("OPTIMAL", hybrid.solve(problem, "bnb").objective)
-    assert result.found_by in finders <= {"cbls", "bnb", "lns", "cpsat", "dispatch", "schedule"}
+    parts = {"cbls", "bnb", "lns", "cpsat", "dispatch", "schedule", "routes"}
+    assert result.found_by in finders <= parts
 
 
 def test_a_part_that_cannot_hold_the_problem_drops_out():

@@ -19,6 +19,7 @@ from hybrid.runtime._workspace import Workspace
 from hybrid.search._search import Setup
 from hybrid.search.memetic._side_rules import RuleParameters, RuleWeights
 from hybrid.search.routes._tours import encoding_of_routes
+from hybrid.structure.routes._misfits import misfit
 from hybrid.structure.routes._recognition import routing_of
 
 
@@ -202,3 +203,79 @@ def test_a_hint_of_vehicles_and_positions_is_the_first_founder():
     encoding = encoding_of_routes(workspace)(workspace, Setup(), 0)
     genes = encoding.genes_of({x.index: value for x, value in hint.items()})
     assert genes.tolist() == [0, 1, 7, 3, 2, 5, 6, 4]
+
+
+def test_a_hint_may_be_lists_of_stops():
+    p, vans, _ = fleet(6, 2)
+    assert hybrid.solve(p, assume={vans: [[4, 1], [5, 3, 2]]})[vans] == [[4, 1], [5, 3, 2]]
+    for routes, error in [([[1], [1]], "stop 1 stands twice"), ([[9]], "has 9"), ([1], "a list")]:
+        with pytest.raises(hybrid.HybridError, match=error):
+            hybrid.solve(p, hint={vans: routes})
+
+
+def evolved(problem, generations=2):
+    return hybrid.solve(problem, f"memetic:max_generations={generations},population=3", workers=1)
+
+
+def test_stops_are_served_where_legs_cost_nothing():
+    p, vans, distance = fleet(41, 2, optional=range(1, 41))
+    p.add(vans.length(distance) <= 2000)
+    p.maximize(vans.visited[1:].sum())
+    assert evolved(p).objective > 20
+
+
+def test_prizes_that_only_pay_together():
+    p, vans, distance = fleet(61, 1, optional=range(1, 61))
+    p.maximize(200 * vans.visited[1:].sum() - vans.length(distance)[0] - 4000 * vans.used[0])
+    assert evolved(p).objective > 1000
+
+
+def test_soft_limits_are_kept_where_that_pays():
+    p, vans, _ = fleet(41, 5)
+    p.add(vans.total(1) <= 9, cost=10_000)
+    assert evolved(p).objective < 10_000
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_several_fleets_are_searched_as_one(seed):
+    rng, p, costs, fleets = np.random.default_rng(seed), hybrid.Problem(), [], []
+    for name, nodes, count in [("a", 4, 2), ("b", 3, 1), ("c", 4, 2)][: 2 + seed % 2]:
+        distance = rng.integers(1, 20, (nodes, nodes))
+        vans = p.routes(name, nodes, count, depot=nodes - 1, optional=[0])
+        clock = vans.times(distance, earliest=rng.integers(0, 9, nodes))
+        p.add([vans.total(1) <= 2, clock.finish <= 45][: rng.integers(3)])
+        p.add(vans.vehicle[1] == count - 1, cost=4)
+        costs += [vans.length(distance).sum(), 3 * vans.used[-1], -12 * vans.visited[0]]
+        fleets.append(vans)
+    one, other = fleets[0], fleets[-1]
+    ties = [one.vehicle[1] != other.vehicle[1], one.position[1] < other.position[1]]
+    p.add([*ties, one.vehicle[0] == other.vehicle[0]][seed % 3])
+    p.minimize(sum(costs))
+    found, best = evolved(p, 4), hybrid.solve(p, "bnb")
+    assert found.objective == best.objective
+    if best.status == "OPTIMAL":
+        assert hybrid.solve(p, "memetic:max_generations=0", hint=best).objective == best.objective
+
+
+@pytest.mark.parametrize(
+    ("rule", "reason"),
+    [
+        (lambda vans: vans.total(np.arange(600)) <= 598, "stop 599 alone is over"),
+        (lambda vans: vans.total(1) <= 100, "the stops together are over"),
+        (lambda vans: vans.times(points(600)).start[7] <= 3, "no vehicle can reach stop 7"),
+        (lambda vans: vans.vehicle[7] > 5, "stop 7 must be visited, and allows no vehicle"),
+    ],
+)
+def test_data_that_cannot_work_is_named(rule, reason):
+    p, vans, _ = fleet(600, 5)
+    p.add(rule(vans))
+    assert reason in misfit(routing_of(Workspace(model_of(p)).structure))
+    with pytest.warns(hybrid.HybridWarning), pytest.raises(hybrid.HybridError, match=reason):
+        hybrid.solve(p)
+
+
+def test_a_detour_may_be_in_time():
+    p = hybrid.Problem()
+    vans = p.routes("van", 3, 1)
+    p.add(vans.times([[0, 1, 9], [1, 0, 1], [9, 1, 0]]).start[2] <= 2)
+    assert misfit(routing_of(Workspace(model_of(p)).structure)) is None
