@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from hybrid.cpsat._builder import FALSE, FAR, Sum, between
+from hybrid.cpsat._fleets import post_loads
 from hybrid.cpsat._terms import Terms
 from hybrid.cpsat._variables import MOST_VALUES
 from hybrid.model._bounds import bounds
@@ -20,6 +21,7 @@ from hybrid.model.constraints._inverse import Inverse
 from hybrid.model.constraints._loads import Loads
 from hybrid.model.constraints._no_overlap import NoOverlap
 from hybrid.model.constraints._regular import Regular
+from hybrid.model.routes._measures import Totals
 
 _MOST_BOOLEANS = 1_000_000
 _FEW_PAIRS = 100_000  # of an item and a bin, up to which a Boolean for each is worth its bounds
@@ -200,4 +202,5 @@ GLOBALS: dict[type, Callable[[Terms, Any, Sequence[Term]], bool]] = {
     Loads: _loads,
     NoOverlap: _no_overlap,
     Regular: _regular,
+    Totals: post_loads,
 }

@@ -164,8 +164,8 @@ def test_a_variable_that_only_a_rule_has():
 
 
 def test_auto_proves_a_small_fleet_and_refutes_an_overfull_one():
-    p, vans, _ = fleet(8, 2)
-    p.add(vans.total(1) <= 4)
+    p, vans, _ = fleet(13, 3)
+    p.add(vans.total(1) <= 5)
     assert hybrid.solve(p, time_limit=60).status == "OPTIMAL"
     p, vans, _ = fleet(30, 4)
     p.add(vans.total(1) <= 7)
