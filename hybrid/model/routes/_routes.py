@@ -198,12 +198,13 @@ def stops_in(assignment: Mapping[str, Hashable], routes: Routes) -> list[list[in
 def as_values(routes: Routes, stops: Any) -> dict[Variable, int]:
     """The vehicles and positions that a list of stops for each vehicle stands for."""
     with naming(lambda: f"the routes given for {routes!r}"):
-        if not np.iterable(stops) or not all(map(np.iterable, stops := [*stops])):
+        listed = [*stops] if np.iterable(stops) else [stops]
+        if not all(map(np.iterable, listed)):
             raise HybridError("they must be a list of stops for each vehicle")
-        if len(stops) > len(routes.used):
-            raise HybridError(f"there are {len(stops)} of them")
-        values = {}
-        for vehicle, route in enumerate(stops):
+        if len(listed) > len(routes.used):
+            raise HybridError(f"there are {len(listed)} of them")
+        values: dict[Variable, int] = {}
+        for vehicle, route in enumerate(listed):
             for position, stop in enumerate(checked_nodes(route, len(routes.vehicle), "a route")):
                 if routes.vehicle[stop] in values:
                     raise HybridError(f"stop {stop} stands twice")

@@ -103,12 +103,12 @@ class FleetEncoding(RuledEncoding):
 
     def improved(self, genes: Longs, effort: float, weights: RuleWeights, below: float) -> Improved:
         own, stops = self._parameters, len(self._genome.tables.stops)
-        is_new = (genes[self._genome.nodes : self._genome.slots] >= self._genome.nodes).all()
+        is_new = bool(genes[self._genome.nodes : self._genome.slots].min() >= self._genome.nodes)
         is_first = below == np.inf and not self._has_reported
         # Optional stops may pay only in numbers, so some founders start with all that fit.
         self._prepare(genes, weights, is_eager=is_new and (is_first or self.rng.random() < 0.5))
         if is_first:  # the first solution must not wait
-            self._has_reported, self._is_founder = True, bool(is_new)
+            self._has_reported, self._is_founder = True, is_new
             found = self._judged(self._anneal(0, own.cold, own.cold), weights, below)
             return Improved(found.individual, found.solution, is_unfinished=True)
         if is_new or self._is_founder:
