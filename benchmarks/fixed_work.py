@@ -41,14 +41,14 @@ class _WorkLimit(Deadline):
         super().__init__()
         self.stats: dict[str, float] = {}
         self.done: list[int] = [0]
-        self.seconds: list[float] = []
+        self.slices: list[float] = []
         self.yardstick: list[float] = []
         self._work, self._since = work, time.thread_time()
 
     def check(self) -> None:
         done = int(sum(self.stats.get(name, 0) for name in _COUNTS))
         if done > self.done[-1]:
-            self.seconds.append(time.thread_time() - self._since)
+            self.slices.append(time.thread_time() - self._since)
             self.done.append(done)
             self.yardstick.append(yardstick())
             self._since = time.thread_time()
@@ -62,10 +62,10 @@ def advance(problem: hybrid.Problem, method: str, work: int, seed: int) -> Outco
     limit.stats = run.stats
     with run.until_stopped():
         as_method(method).execute(run)
-    if run.stop != "time_limit" or len(limit.seconds) < 2:
+    if run.stop != "time_limit" or len(limit.slices) < 2:
         raise ValueError(f"{method} ended before its work was done, so it was not measured")
     run.result()  # which checks the assignment
-    return Outcome(_cost(run), limit.done[-1] - limit.done[1], limit.seconds[1:], limit.yardstick)
+    return Outcome(_cost(run), limit.done[-1] - limit.done[1], limit.slices[1:], limit.yardstick)
 
 
 def _cost(run: Run) -> float | None:

@@ -14,6 +14,9 @@ from hybrid.search._shares import Phases, Share
 from hybrid.search.portfolio._factors import Shares
 from hybrid.search.portfolio._learning import Learning, as_advice
 
+_QUIET, _LEAST_QUIET = 1.25, 0.15 * SECOND  # a factor on the work until the last gain, and more
+_NEAR = 0.2  # a gap that a proof may close
+
 
 @dataclass
 class Blackboard:
@@ -27,11 +30,20 @@ class Blackboard:
     has_specialist: bool = False  # a search that was written for just this kind of model
     head_start: float = 0  # the work that the specialist gets before CP-SAT starts
     tried: float = 0  # the work spent on everything but the proof
+    tried_at_gain: float = 0  # the same when a search last found a better solution
     proof_left: float = math.inf  # the work that the proof is expected to need still
 
     def drop(self, part: str, reason: str) -> None:
         """Note that a part cannot hold the problem."""
         self.refusals.setdefault(part, reason)
+
+    @property
+    def may_be_optimal(self) -> bool:
+        """Whether a specialist has stopped gaining, not far above the bound."""
+        run = self.run
+        is_quiet = self.tried > _QUIET * self.tried_at_gain + _LEAST_QUIET
+        gap = run.least_cost - max(run.bound, run.floor)
+        return self.has_specialist and is_quiet and gap < _NEAR * abs(run.least_cost)
 
     def in_this_phase(self, phases: Phases) -> Share:
         """The proof is due once the others have had their chance, given what it would take.

@@ -2,6 +2,7 @@
 
 import math
 
+from hybrid.engine._work import SECOND
 from hybrid.search._cooperation import TRANSLATION_WORK
 from hybrid.search._search import Order, Report, Search
 from hybrid.search._shares import Profile
@@ -9,6 +10,9 @@ from hybrid.search.portfolio._blackboard import Blackboard
 from hybrid.structure._overview import decomposed_places
 
 FIRST_SLICE = 3_000_000
+# Given a specialist's optimum, the tree search tends to prove it either soon or never.
+_PROOF_WORK, _PROOF_SHARE = 0.7 * SECOND, 150
+_SOONER = 15  # the factor by which its wait for being set up then shrinks
 
 
 class Subsolver:
@@ -31,14 +35,21 @@ class Subsolver:
         # The work of that task. One whose share has been cut also waits for its first turn.
         self._latest = FIRST_SLICE * max(0, 1 - self._factor)
 
+    def _tries_a_proof(self) -> bool:
+        is_able = self.kind.is_complete and self._spent < _PROOF_WORK
+        return is_able and self._blackboard.may_be_optimal
+
     def _share(self) -> float:
         is_leading = self._blackboard.run.found_by == self.kind.name
         share = self._blackboard.in_this_phase(self._phases)
+        if self._tries_a_proof():
+            return self._factor * _PROOF_SHARE
         return self._factor * share.at(self._spent, self._gained_at, is_leading)
 
     def turn(self) -> float:
         """Weighted fair queueing: the ready subsolver with the earliest turn goes next."""
-        return self._began + self._latest / self._share()
+        is_early = not self._spent and self._tries_a_proof()
+        return self._began / (_SOONER if is_early else 1) + self._latest / self._share()
 
     def is_ready(self) -> bool:
         has_room = self.running < self.kind.most_at_once and not self._pieces.is_empty
@@ -66,7 +77,7 @@ class Subsolver:
         if report.best and report.best.score < self._best:
             self._best, self._gained_at = report.best.score, self._spent
         if run.least_cost < cost:
-            blackboard.improved_at = run.deadline.elapsed
+            blackboard.improved_at, blackboard.tried_at_gain = run.deadline.elapsed, blackboard.tried
         if report.weights is not None:
             blackboard.weights[self.kind] = report.weights
         pieces.give_back(order.piece, report.piece, had + work, slots)
