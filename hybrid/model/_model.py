@@ -3,10 +3,10 @@
 import math
 import numbers
 from collections import Counter
-from collections.abc import Container, Hashable, Iterable, Sequence
+from collections.abc import Collection, Container, Hashable, Iterable, Sequence
 from dataclasses import replace
 from itertools import chain, count
-from operator import attrgetter
+from operator import attrgetter, is_
 from typing import Any, NamedTuple
 from unicodedata import normalize
 
@@ -237,6 +237,10 @@ class Model:
             self._derived[key] = variables = [*map(self.declare, names, domains)]
             self.define(name, measure, [*inputs, *variables])
         return self._derived[key]
+
+    def owns(self, variables: Collection[Variable]) -> bool:
+        found = map(self.variables_by_name.get, map(attrgetter("name"), variables))
+        return all(map(is_, found, variables))
 
     def check_own(self, scope: Iterable[Variable]) -> None:
         known = self.variables_by_name

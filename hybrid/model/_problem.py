@@ -4,20 +4,23 @@ import math
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from itertools import product, repeat
+from itertools import chain, islice, product, repeat
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from hybrid._deadline import Deadline
 from hybrid._errors import HybridError, warn
+from hybrid._limits import INTEGER
 from hybrid._scalars import native, takes_numpy
+from hybrid.model._collector import collector_paused
 from hybrid.model._domain import Domain, as_integer, integer_domain
 from hybrid.model._formula import Relation
 from hybrid.model._model import DEFINED, Constraint, DeclaredArray, Model, checked_cost
 from hybrid.model._numbers import refuse_as_number
 from hybrid.model._objective import Objective
 from hybrid.model.constraints._extension import Tabled
+from hybrid.model.expressions._alike import FEWEST, Alike, alike
 from hybrid.model.expressions._array import Array
 from hybrid.model.expressions._cells import as_cells, with_labels
 from hybrid.model.expressions._expression import Event, Expression, Variable
@@ -27,6 +30,8 @@ from hybrid.model.expressions._translate import Translation
 
 if TYPE_CHECKING:
     from hybrid.model.routes._routes import Routes
+
+_CHUNK = 2048  # constraints that are compared with each other
 
 
 class Problem:
@@ -112,8 +117,8 @@ class Problem:
             )
         domain = self._domain(name, values)
         self._model.make_room(math.prod(max(1, size) for size in sizes))
-        for cell in product(*map(range, sizes)):  # all or none
-            self._model.check_name(name + "".join(f"[{i}]" for i in cell))
+        for cell in product(*[[f"[{i}]" for i in range(size)] for size in sizes]):  # all or none
+            self._model.check_name(name + "".join(cell))
 
         def build(prefix: str, rest: list[int]) -> Any:
             if not rest:
@@ -121,7 +126,8 @@ class Problem:
             return VariableList(build(f"{prefix}[{i}]", rest[1:]) for i in range(rest[0]))
 
         first = len(self._model.variables_by_name)
-        variables: VariableList = build(name, sizes)
+        with collector_paused(math.prod(sizes)):
+            variables: VariableList = build(name, sizes)
         self._model.arrays.append(DeclaredArray(name, first, tuple(sizes)))
         return variables
 
@@ -205,12 +211,40 @@ class Problem:
             return
         before, number_type = len(self._model.constraints_by_name), self._model.number_type
         try:
-            for number, (item, price) in enumerate(_priced(constraint, cost)):
-                self._add(item, name and f"{name}[{number}]", price)
+            pairs, first = iter(_priced(constraint, cost)), 0
+            while chunk := [*islice(pairs, _CHUNK)]:
+                with collector_paused(len(chunk)):
+                    self._add_several(chunk, name, first)
+                first += len(chunk)
         except Exception:
             self._model.keep_first(before)  # all or none
             self._model.number_type = number_type
             raise
+
+    def _add_several(self, pairs: list[tuple[Any, Any]], name: str | None, first: int) -> None:
+        """Of conditions that differ only in their variables, only the first is translated."""
+        model, known = self._model, self._model.constraints_by_name
+        groups = alike([item for item, _ in pairs]) if len(pairs) >= FEWEST else ()
+        leaders = {group.members[0]: group for group in groups}
+        stated: dict[int, tuple[Relation, tuple[Variable, ...]]] = {}
+        for place, (item, cost) in enumerate(pairs):
+            own = name and f"{name}[{first + place}]"
+            is_plain = cost is None or (type(cost) is int and 0 <= cost <= INTEGER)
+            if is_plain and place in stated and own not in known:
+                (relation, scope), own = stated[place], own or model.next_name()
+                known[own] = Constraint(own, scope, relation, cost)
+                continue
+            self._add(item, own, cost)
+            if place in leaders:
+                stated |= self._like(next(reversed(known.values())), leaders[place])
+
+    def _like(self, first: Constraint, group: Alike) -> dict[int, tuple[Relation, Any]]:
+        """The relation and the scope of each member, given the first one's constraint."""
+        columns = {column[0]: column for column in group.variables}
+        if not first.scope or not self._model.owns({*chain(*group.variables)}):
+            return {}
+        scopes = zip(*[columns[x] for x in first.scope], strict=True)
+        return dict(zip(group.members, zip(repeat(first.relation), scopes), strict=True))
 
     def _add(self, item: Any, name: str | None, cost: Any) -> None:
         model = self._model

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,8 @@ from hybrid.model.expressions._expression import Expression, Variable
 from hybrid.model.expressions._nested import ordered
 
 _Build = Callable[[Sequence[Variable]], tuple[Table, list[Column]]]
+_FEW_ROWS, _MOST_RECENT = 100, 32
+_recent: dict[Hashable, Table] = {}
 
 
 class Tabled(Expression):
@@ -46,7 +48,7 @@ def allowed(variables: Iterable[Variable], rows: Iterable[Sequence[Hashable]]) -
     >>> hybrid.count(p)
     4
     """
-    return Tabled(variables, lambda scope: encode(scope, in_order_of(variables, scope, rows), True))
+    return Tabled(variables, lambda scope: _encoded(variables, scope, rows, True))
 
 
 def forbidden(variables: Iterable[Variable], rows: Iterable[Sequence[Hashable]]) -> Expression:
@@ -58,9 +60,25 @@ def forbidden(variables: Iterable[Variable], rows: Iterable[Sequence[Hashable]])
     >>> hybrid.count(p)
     5
     """
-    return Tabled(
-        variables, lambda scope: encode(scope, in_order_of(variables, scope, rows), False)
-    )
+    return Tabled(variables, lambda scope: _encoded(variables, scope, rows, False))
+
+
+def _encoded(
+    variables: Any, scope: Sequence[Variable], rows: Any, allowed: bool
+) -> tuple[Table, list[Column]]:
+    """A short list tends to be given for many scopes, as for each two days of a roster."""
+    key = None
+    is_short = type(rows) in (list, tuple) and len(rows) <= _FEW_ROWS
+    if is_short and {*map(type, rows)} == {tuple} and {*map(type, chain(*rows))} <= {int, str}:
+        key = allowed, *[x.domain for x in scope], *rows
+    if table := _recent.get(key):
+        return table, []
+    table, columns = encode(scope, in_order_of(variables, scope, rows), allowed)
+    if key and not columns:
+        if len(_recent) >= _MOST_RECENT:
+            _recent.clear()
+        _recent[key] = table
+    return table, columns
 
 
 def predicate(function: Callable[..., object], variables: Iterable[Variable]) -> Expression:

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any, NoReturn, SupportsIndex
 
 import numpy as np
@@ -9,10 +10,11 @@ from numpy.lib.array_utils import normalize_axis_tuple
 from numpy.typing import NDArray
 
 from hybrid._errors import HybridError
+from hybrid.model._collector import collector_paused
 from hybrid.model._data import as_seen, faithful, is_pandas, members
 from hybrid.model._domain import as_integer
 from hybrid.model.expressions._cells import as_cells, holds_labels, is_unknown, operand, with_labels
-from hybrid.model.expressions._expression import Expression
+from hybrid.model.expressions._expression import Expression, Variable
 from hybrid.model.expressions._indexing import constant_keys, has_conditions, labels_left, picked
 from hybrid.model.expressions._labels import (
     AxisLabels,
@@ -26,6 +28,7 @@ from hybrid.model.expressions._pairing import paired_inputs
 
 Axes = Any  # an axis, several, or None for all
 _POSITIONS = int, slice, np.integer
+_PLAIN, _FEW = frozenset({Expression, Variable}), 16
 # NumPy leaves these to an array's own methods, so the labels of their results are right.
 _LIKE_METHODS = (
     np.sum, np.prod, np.min, np.max, np.amin, np.amax, np.any, np.all, np.cumsum, np.transpose,
@@ -115,11 +118,25 @@ def _cellwise(function: Callable[..., Any], *inputs: Any) -> Any:
     paired, axes = paired_inputs(inputs)
     operands = [operand(item, paired) for item in paired]
     try:
-        np.broadcast(*operands)
+        size = np.broadcast(*operands).size
     except ValueError:
         shapes = " and ".join(str(each.shape) for each in operands)
         raise HybridError(f"arrays of the shapes {shapes} do not fit together") from None
-    return _named(np.frompyfunc(function, len(inputs), 1)(*operands), axes)
+    with collector_paused(size):
+        if size > _FEW and (direct := _direct(function, operands)):
+            function = direct
+        return _named(np.frompyfunc(function, len(inputs), 1)(*operands), axes)
+
+
+def _direct(
+    function: Callable[..., Any], operands: list[NDArray[Any]]
+) -> Callable[..., Any] | None:
+    """The same function without its checks, where the cells are all of the plainest kinds."""
+    if not (head := _HEADS.get(function)) or not {*map(type, operands[0].flat)} <= _PLAIN:
+        return None
+    others = _PLAIN if head in ("and", "or") else {*_PLAIN, int, str}
+    is_plain = all({*map(type, each.flat)} <= others for each in operands[1:])
+    return partial(Expression, head) if is_plain else None
 
 
 def _named(result: Any, axes: AxisLabels | None) -> Any:
@@ -143,8 +160,10 @@ def _wrapped(result: Any) -> Any:
 def _condition(function: Callable[..., Any]) -> Callable[..., Expression]:
     """Wrap an operation, so that a cell that constants decide is a condition too."""
 
-    def apply(*cells: Any) -> Expression:
-        result = function(*[int(cell) if type(cell) is bool else cell for cell in cells])
+    def apply(left: Any, right: Any) -> Expression:
+        result = function(
+            int(left) if type(left) is bool else left, int(right) if type(right) is bool else right
+        )
         return result if isinstance(result, Expression) else Expression("constant", bool(result))
 
     return apply
@@ -170,6 +189,14 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "bitwise_or": _logical(operator.or_), "logical_or": _logical(operator.or_),
     "bitwise_xor": _logical(operator.xor), "logical_xor": _logical(operator.xor),
     "invert": _logical(operator.invert), "logical_not": _logical(operator.invert),
+}  # fmt: skip
+_HEADS = {
+    _OPERATIONS[name]: head
+    for name, head in [
+        ("equal", "eq"), ("not_equal", "ne"), ("less", "lt"), ("less_equal", "le"),
+        ("greater", "gt"), ("greater_equal", "ge"), ("add", "add"), ("multiply", "mul"),
+        ("bitwise_and", "and"), ("bitwise_or", "or"), ("invert", "not"),
+    ]
 }  # fmt: skip
 _REDUCTIONS: dict[str, Callable[[list[Any]], Expression]] = {
     "add": lambda cells: Expression("add", *cells),
@@ -398,10 +425,15 @@ class Array(np.ndarray[Any, Any]):
     def isin(self, values: Any) -> Any:
         """For each cell, whether it is one of the values."""
         listed = list(values) if isinstance(values, Iterator) else members(values)
+        is_short = type(listed) is list and 0 < len(listed) < _FEW < self.size
+        if is_short and {*map(type, listed)} <= {int, str} and {*map(type, self.flat)} <= _PLAIN:
+            return _cellwise(partial(Expression, "or"), *[self == value for value in listed])
         return _cellwise(lambda cell: _truth(cell).isin(listed), self)
 
     def implies(self, other: Any) -> Any:
         """For each cell, the condition that it implies the other array's cell."""
+        if self.size > _FEW and isinstance(other, Array) and {*map(type, self.flat)} <= _PLAIN:
+            return ~self | other
         return _cellwise(_logical(Expression.implies), self, other)
 
     def __repr__(self) -> str:
