@@ -10,12 +10,15 @@ from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from hybrid._arrays import Weights
 from hybrid._deadline import Deadline
+from hybrid.engine._work import SECOND
 from hybrid.runtime._log import Line
 from hybrid.runtime._run import Candidate, Run
 from hybrid.runtime._workspace import Workspace
 from hybrid.search._shares import ByProfile
 
 _P = TypeVar("_P")
+_OWN_SHARE = 0.6  # of a single worker's time, which a search can count on
+_LONGEST_LIMIT = 1000  # seconds; a longer one is taken for a mere precaution
 
 
 class Setup(NamedTuple):
@@ -40,12 +43,18 @@ class Order(NamedTuple):
     piece: Any = None  # the state that travels with the task, such as a branch or an island
     seconds: float = math.inf  # the time limit
     elapsed: float | None = None  # None with one worker, where a seed decides the whole run
+    leader: str | None = None  # the search that has found `best`
 
     @classmethod
     def of(cls, run: Run, work: int, advice: Weights | None = None, piece: Any = None) -> "Order":
         elapsed = run.deadline.elapsed if run.workers > 1 or run.cluster else None
         known = run.candidate, run.floor, advice
-        return cls(work, run.new_seed(), *known, piece, run.deadline.seconds, elapsed)
+        return cls(work, run.new_seed(), *known, piece, run.deadline.seconds, elapsed, run.found_by)
+
+    def clock(self, work: int) -> tuple[float, float]:
+        """The seconds that have gone, and the limit, for a search that has done so much work."""
+        elapsed = work / SECOND / _OWN_SHARE if self.elapsed is None else self.elapsed
+        return elapsed, math.inf if self.seconds > _LONGEST_LIMIT else self.seconds
 
     @property
     def solution(self) -> Candidate | None:
@@ -66,6 +75,7 @@ class Report:
     weights: Weights | None = None  # how hard it has found each constraint
     counts: dict[str, float] = field(default_factory=dict)
     log: Sequence[Line] = ()
+    is_under_way: bool = False  # it is in a long run whose gains come at the end
     finder: str = ""  # if the search has had another find `best`
 
     def tell(self, run: Run, finder: str = "") -> None:

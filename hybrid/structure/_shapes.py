@@ -50,7 +50,7 @@ class Shape:
         self.conditions = [as_term(relation)]
         if not isinstance(relation, Table):
             lowered = relation.lowered(domains, _whole_kinds(relation))
-            self.helpers, self.conditions = lowered.definitions, [*_conjuncts(lowered.term)]
+            self.helpers, self.conditions = lowered.definitions, [*conjuncts(lowered.term)]
 
     @cached_property
     def holds(self) -> NDArray[Any] | None:
@@ -120,11 +120,11 @@ def plain_variables(operands: Sequence[Any], scope: Sequence[int]) -> list[int]:
     return [scope[place] for place in places] if len({*places}) == len(operands) else []
 
 
-def _conjuncts(term: Term) -> Iterator[Term]:
+def conjuncts(term: Term) -> Iterator[Term]:
     match term:
         case ("and", *operands):
             for operand in operands:
-                yield from _conjuncts(operand)
+                yield from conjuncts(operand)
         case (Inverse(length), *operands) if length > 1:
             yield from (term, (AllDifferent(), *operands[:length]))  # which moves can keep true
         case _:

@@ -2,7 +2,9 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import cache
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,21 +27,46 @@ from hybrid.engine.invariants._nodes import (
 from hybrid.engine.invariants._operations import Operations
 from hybrid.engine.invariants._translator import Translator
 from hybrid.engine.network._codes import Codes
-from hybrid.model._domain import Domain
+from hybrid.model._domain import Domain, integer_domain
 from hybrid.model._lowering import Lowering
 from hybrid.model._model import Model
 from hybrid.model._terms import Term
 from hybrid.structure._definitions import Definitions, definitions_of
 from hybrid.structure._grids import grids_of
-from hybrid.structure._groups import Group, groups_of
+from hybrid.structure._groups import groups_of
+from hybrid.structure._one_hot import one_hot_of
 from hybrid.structure._shapes import Shape, ShapedConstraint, shaped_constraints
 from hybrid.structure._structure import Structure
+from hybrid.structure.assignments._timetable import timetable_of
 
 _UNUSED = Domain(range(1))
 
 
+class _Choice(NamedTuple):
+    """Flags of which one is true. A further variable says which; its last code may mean none."""
+
+    flags: list[int]
+    domain: Domain
+    constraint: int
+
+
+def _choices(structure: Structure, definitions: Definitions) -> list[_Choice]:
+    groups, found, domain_of = one_hot_of(structure), [], cache(integer_domain)
+    if not groups or groups.variables.shape[1] < 3:
+        return []
+    for flags, c in zip(groups.variables.tolist(), groups.constraints.tolist(), strict=True):
+        domains = [definitions.domains[x] for x in flags]
+        codes = [code for code, domain in enumerate(domains) if domain.high]
+        is_open = not any(domain.low for domain in domains)
+        if codes and is_open and definitions.of.keys().isdisjoint(flags):
+            found.append(
+                _Choice(flags, domain_of((*codes, *[len(flags)] * groups.may_be_empty)), c)
+            )
+    return found
+
+
 class Landscape:
-    """Variable x has node x, unless it is computed. Spare variables follow, and then the bar.
+    """Variable x has node x, unless it is computed. Spare variables, choices and the bar follow.
 
     A cost that is a maximum or a number of values is flat almost everywhere. In its place come
     *goals*: constraints that each item be under a *bar*, or that it take no banned value.
@@ -49,31 +76,39 @@ class Landscape:
         self,
         structure: Structure,
         definitions: Definitions,
-        groups: Sequence[Group] = (),
-        grids: Sequence[Ints] = (),
-        may_set_goals: bool = True,
+        is_whole: bool = False,
     ) -> None:
+        """One that `is_whole` is for `cbls`, and has all the structure that is recognised."""
         model, deadline = structure.model, structure.deadline
         self._graph = graph = Operations(deadline)
         self._definitions, self._original = definitions, [x.domain for x in model.variables]
         self._owners: dict[int, int] = {}  # the constraint that each node measures
-        self.groups = [(g, [*g.variables]) for g in groups]  # each with its spare variables too
+        self.timetable = timetable_of(structure) if is_whole else None
+        self._choices = _choices(structure, definitions) if is_whole else []
+        taken = {x for choice in self._choices for x in choice.flags}
+        taken.update([*self.timetable.periods, *self.timetable.rooms] if self.timetable else ())
+        groups = groups_of(structure) if is_whole else []
+        # Each with its spare variables too.
+        self.groups = [(g, [*g.variables]) for g in groups if taken.isdisjoint(g.variables)]
         self._declare()
         self._define()
         self.cost = cost = self._add_constraints(model, shaped_constraints(structure))
         self._items: list[Value] = []  # the items whose distinct values are counted
         self._bar = self._bans = -1
-        self.has_goals = may_set_goals and self._set_goals()
+        self.has_goals = is_whole and self._set_goals()
         self.has_bans = self._bans >= 0
         self.least_cost = graph.span(cost)[0]
-        roots = [*self._owners, self._root(Value(0) if self.has_goals else cost)]
-        self.layout = Layout(graph, roots, self.movable)
+        rules, total = [*self._owners], self._root(Value(0) if self.has_goals else cost)
+        if is_whole:  # there the cost has a layout of its own
+            self.cost_layout, total = Layout(graph, [total], self.movable), self._root(Value(0))
+        self.layout = Layout(graph, [*rules, total], self.movable)
         self.owners = np.array([*self._owners.values()], np.int64)
         shown = [*map(self._root, [cost, *self._values, *self._items])]
         self.decoder = Layout(graph, shown, self.movable)
-        self.codes = Codes(self._domains, deadline)
-        moves = np.zeros(len(self._domains) + 1, np.bool_)
+        self.codes = Codes(self.domains, deadline)
+        moves = np.zeros(len(self.domains) + 1, np.bool_)
         moves[self.movable] = True
+        grids = [self._with_choices(grid) for grid in grids_of(structure)] if is_whole else []
         # A grid has -1 for a variable that does not move.
         self.grids: list[Ints] = [
             np.where(moves[grid], grid, -1) for grid in grids if moves[grid].any()
@@ -82,7 +117,7 @@ class Landscape:
     @classmethod
     def of(cls, structure: Structure) -> "Landscape":
         """The landscape of a whole model, with all the structure that is recognised in it."""
-        return cls(structure, definitions_of(structure), groups_of(structure), grids_of(structure))
+        return cls(structure, definitions_of(structure), is_whole=True)
 
     def _declare(self) -> None:
         """Make the variables' nodes.
@@ -97,21 +132,41 @@ class Landscape:
             domain = group.domain
             for x in members:
                 domains[x] = domain
-        self._domains = domains
+        self._choosers = range(len(domains), len(domains) + len(self._choices))
+        domains += [choice.domain for choice in self._choices]
+        for x in (x for choice in self._choices for x in choice.flags):
+            domains[x] = _UNUSED
+        self.domains = domains
         for domain in graph.deadline.paced(domains):
             graph.variable(len(domain.codes))
         count = len(self._original)
         self._values = [self._code(x) for x in graph.deadline.paced(range(count))]
-        self.movable = [x for x in range(count) if len(domains[x].codes) > 1]
+        for chooser, choice in zip(
+            self._choosers, graph.deadline.paced(self._choices), strict=True
+        ):
+            for code, x in enumerate(choice.flags):
+                self._values[x] = graph.within(self._code(chooser), code, code)
+        self.movable = [x for x in (*range(count), *self._choosers) if len(domains[x].codes) > 1]
+
+    def _with_choices(self, grid: Ints) -> Ints:
+        """A grid of flags loses the axis along which they make up choices."""
+        chooser_of = np.full(len(self.domains) + 1, -1, np.int32)
+        for chooser, choice in zip(self._choosers, self._choices, strict=True):
+            chooser_of[choice.flags] = chooser
+        choosers = chooser_of[grid]
+        for axis in range(grid.ndim if grid.ndim > 1 and choosers.max() >= 0 else 0):
+            if not np.ptp(choosers, axis=axis).any():
+                return choosers.max(axis=axis)  # type: ignore[no-any-return]
+        return grid
 
     def _code(self, x: int) -> Value:
-        codes = self._domains[x].codes
+        codes = self.domains[x].codes
         if isinstance(codes, range) or len(codes) < 3:
             step = codes[1] - codes[0] if len(codes) > 1 else 0
             return weighted([(step, of_node(x))], codes[0])
         if codes[-1] - codes[0] < len(codes):
             return weighted([(1, of_node(x))], codes[0])
-        return Value(0, ((Part((x,), self._graph.table(codes, self._domains[x])), 1),))
+        return Value(0, ((Part((x,), self._graph.table(codes, self.domains[x])), 1),))
 
     def _define(self) -> None:
         graph, values = self._graph, self._values
@@ -140,6 +195,7 @@ class Landscape:
         graph, costs = self._graph, []
         settled = {key for each in self._definitions.of.values() for key in each.settles}
         settled.update(group.settles for group, _ in self.groups if group.settles)
+        settled.update((choice.constraint, 0) for choice in self._choices)
         partly = {c for c, _ in settled}
         with naming(lambda: model.constraints[c].subject()):
             for c, (shape, scope, cost) in enumerate(graph.deadline.paced(constraints)):
@@ -147,7 +203,8 @@ class Landscape:
                 if c in partly or (violations := self._tabulated(shape, places)) is None:
                     translator = Translator(graph, KINDS, dict(enumerate(places)), shape.helpers)
                     left = (x for k, x in enumerate(shape.conditions) if (c, k) not in settled)
-                    violations = [each for term in left for each in translator.violations(term)]
+                    measure = translator.violations if cost is None else translator.breaches
+                    violations = [each for term in left for each in measure(term)]
                 if cost is None:
                     self._require(violations, c)
                 else:
@@ -200,8 +257,8 @@ class Landscape:
         items = [*map(of_input, node.inputs)]
         if node.kind is (Invariant.MAXIMUM if factor > 0 else Invariant.MINIMUM):
             low, high = graph.span(self.cost)
-            self._bar = len(self._domains)
-            self._domains.append(Domain(range(low, high + 1)))
+            self._bar = len(self.domains)
+            self.domains.append(Domain(range(low, high + 1)))
             bar = of_node(graph.variable(high - low + 1))
             room = weighted([(1, bar)], low - self.cost.constant)
             excesses = [weighted([(factor, item), (-1, room)]) for item in items]
@@ -222,18 +279,23 @@ class Landscape:
         codes = dict(wanted)
         for group, members in self.groups:
             codes.update(zip(members, group.arranged(wanted, random), strict=True))
+        for chooser, choice in zip(self._choosers, self._choices, strict=True):
+            if given := [wanted[x] for x in choice.flags if x in wanted]:
+                is_whole = len(given) == len(choice.flags)
+                true = (code for code, x in enumerate(choice.flags) if wanted.get(x))
+                codes[chooser] = next(true, len(given) if is_whole else -1)
         indices = []
-        for x, domain in enumerate(self._domains):
+        for x, domain in enumerate(self.domains):
             index = domain.index(codes[x]) if x in codes else None
             indices.append(random.randrange(len(domain.codes)) if index is None else index)
         if self._bar >= 0:
-            indices[self._bar] = len(self._domains[self._bar].codes) - 1
+            indices[self._bar] = len(self.domains[self._bar].codes) - 1
         return np.array(indices, np.int64)
 
     def aim_below(self, indices: Longs, cells: Longs, shown: Longs, random: Random) -> None:
         """Set the bar in `indices` or the bans in a layout's `cells`, from the decoder's roots."""
         if not self._items:
-            indices[self._bar] = max(0, shown[0] - 1 - self._domains[self._bar].low)
+            indices[self._bar] = max(0, shown[0] - 1 - self.domains[self._bar].low)
             return
         takers = Counter((shown[-len(self._items) :] - self._counted.start).tolist())
         kept = {item.constant - self._counted.start for item in self._items if not item.parts}

@@ -24,7 +24,7 @@ class Judgement(NamedTuple):
 
 def landscape_of_rest(structure: Structure, rest: Rest) -> Landscape:
     rules = Structure(rest.as_model(structure.model), structure.deadline)
-    return Landscape(rules, Definitions(rules, {*rest.searched.tolist()}), may_set_goals=False)
+    return Landscape(rules, Definitions(rules, {*rest.searched.tolist()}))
 
 
 class SideRules:

@@ -80,6 +80,14 @@ class Translator:
         translator, lowered = self._decomposed(kind, operands)
         return translator.violations(lowered.term)
 
+    def breaches(self, condition: Term) -> list[Value]:
+        """The same where it only matters whether they are 0, which takes fewer nodes to know."""
+        if isinstance(condition, tuple) and not isinstance(condition[0], str):
+            return self.violations(condition)
+        if isinstance(condition, tuple) and condition[0] == "and":
+            return [each for operand in condition[1:] for each in self.breaches(operand)]
+        return [negation(self._truth(condition))]
+
     def _decomposed(self, kind: Any, operands: list[Value]) -> tuple["Translator", Lowered]:
         places = [*map(self._graph.gathered, operands)]
         domains = [Domain(range(low, high + 1)) for low, high in map(self._graph.span, places)]
@@ -96,6 +104,10 @@ class Translator:
         if isinstance(term := _terms.condition(term), int):
             return Value(term)
         name, within = term[0], self._graph.within
+        match term:
+            case ("eq", ("var", place), int(code)):  # many rules make the same tests
+                value = self._places[place]
+                return self._graph.once((value, code), lambda: within(value, code, code))
         if name == "not":
             return negation(self._truth(term[1]))
         if name in ("and", "or"):

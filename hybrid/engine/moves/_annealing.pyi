@@ -1,11 +1,13 @@
 from hybrid._arrays import Longs, Weights
+from hybrid.engine.invariants._state import State
 from hybrid.engine.moves._mover import Move, Mover
 
 class Annealing:
     shares: Weights
     gained: Weights
     spent: Weights
-    cost: int
+    preferences: Weights
+    has_cost: bool
     temperature: float
     period: int
     increment: float
@@ -16,7 +18,8 @@ class Annealing:
     fewest: int
     best_cost: int
     least_rise: float
-    def __init__(self, mover: Mover, moves: list[Move], units: Weights) -> None: ...
+    def __init__(self, mover: Mover, moves: list[Move], costs: State, units: Weights) -> None: ...
+    def load(self, indices: Longs) -> None: ...
     def forget(self) -> None: ...
     @property
     def mean_rise(self) -> float: ...

@@ -38,8 +38,11 @@ cdef class Keeper:
 cdef class Move:
     # A neighbourhood. `make` assigns some variables near the target, and its caller settles them.
     cdef Mover mover
+    cdef readonly double preference  # a factor on its share, when it starts from any variable
+    cdef readonly bint is_following  # it keeps tables, and must be told of each lasting change
 
     cdef void make(self, Target target) noexcept nogil
+    cdef void follow(self, int x) noexcept nogil
 
 
 cdef inline int64_t wanted_index(Mover mover, Target target) noexcept nogil:

@@ -87,7 +87,10 @@ cdef class Keeper:
 
 cdef class Move:
     def __init__(self, Mover mover not None):
-        self.mover = mover
+        self.mover, self.preference = mover, 1
 
     cdef void make(self, Target target) noexcept nogil:
+        pass
+
+    cdef void follow(self, int x) noexcept nogil:
         pass

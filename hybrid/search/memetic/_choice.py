@@ -8,7 +8,14 @@ from hybrid.search._search import Setup
 from hybrid.search.memetic._colouring import ColouringEncoding
 from hybrid.search.memetic._cost_functions import CostFunctionEncoding
 from hybrid.search.memetic._encoding import Encoding
-from hybrid.search.memetic._fit import colouring_fit, functions_fit, routes_fit, schedule_fit
+from hybrid.search.memetic._fit import (
+    assignment_fit,
+    colouring_fit,
+    functions_fit,
+    roster_fit,
+    routes_fit,
+    schedule_fit,
+)
 
 _GENERAL_FIT = 0.25
 # Each with how well it fits a model, and a factor on that. A colouring is also a sum of cost
@@ -47,6 +54,14 @@ def _by_fit(workspace: Workspace, may_be_general: bool) -> Iterator[type[Encodin
         from hybrid.search.routes._tours import encoding_of_routes
 
         fits[encoding_of_routes(workspace)] = 2 * fit
+    if fit := assignment_fit(workspace.structure):
+        from hybrid.search.assignments._encoding import AssignmentEncoding
+
+        fits[AssignmentEncoding] = 2 * fit
+    if fit := roster_fit(workspace.structure):
+        from hybrid.search.rows._encoding import RosterEncoding
+
+        fits[RosterEncoding] = 2 * fit
     ranked = sorted(fits, key=lambda kind: -fits[kind])
     yield from (kind for kind in ranked if fits[kind] >= _GENERAL_FIT)
     if may_be_general:

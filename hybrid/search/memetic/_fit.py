@@ -1,7 +1,7 @@
 """How much of a model each special search accounts for, as a factor on its share."""
 
 from hybrid.structure._colouring import colouring_of
-from hybrid.structure._overview import may_have_routes
+from hybrid.structure._overview import longest_permutation, may_have_routes
 from hybrid.structure._rest import Rest
 from hybrid.structure._small_parts import small_parts
 from hybrid.structure._structure import Structure
@@ -36,6 +36,26 @@ def routes_fit(structure: Structure) -> float:
     from hybrid.structure.routes._recognition import routing_of
 
     return _specialists_fit(structure, found.rest) if (found := routing_of(structure)) else 0
+
+
+def assignment_fit(structure: Structure) -> float:
+    """A tour as an order of stops is one too, but has a better search."""
+    if longest_permutation(structure) is None or routes_fit(structure):
+        return 0
+    from hybrid.structure.assignments._quadratic import assignment_of
+
+    return _specialists_fit(structure, found.rest) if (found := assignment_of(structure)) else 0
+
+
+def roster_fit(structure: Structure) -> float:
+    from hybrid.structure.rows._cells import cells_of
+
+    if not cells_of(structure):
+        return 0
+    from hybrid.structure.rows._recognition import roster_of
+
+    # Its relaxation is blind to side rules, so they count twice.
+    return _specialists_fit(structure, found.rest) ** 2 if (found := roster_of(structure)) else 0
 
 
 def _specialists_fit(structure: Structure, rest: Rest) -> float:

@@ -71,7 +71,7 @@ class Island:
                 self._population = encoding.new_population(self.options.population, order.seconds)
                 self._goal = goal
                 self._migrant = dict(enumerate(self.best.codes)) if self.best else self._migrant
-            self._population.keep_pace(self._work, order.seconds, order.elapsed)
+            self._population.keep_pace(*order.clock(self._work))
             if self.arrivals:
                 self._population.admit(self.arrivals.pop(), encoding.distances)
             elif self._unfinished:

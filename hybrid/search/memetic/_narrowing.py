@@ -8,14 +8,11 @@ import math
 
 import numpy as np
 
-from hybrid.engine._work import SECOND
 from hybrid.search.memetic._individual import Individual
 from hybrid.search.memetic._population import Distances, Population
 
 _USUAL_SECONDS = 30  # for which an encoding's population and effort are meant
 _FIRST_ROUND = 2  # seconds
-_LONGEST_ROUND = 1000  # seconds; a longer limit is taken for a mere precaution
-_OWN_SHARE = 0.6  # of a single worker's time, which an island can count on
 _FOUNDING = 0.15  # of the time, after which no more founders are sought
 _APART = 0.3  # the least distance at first, against the mean one among the founders
 
@@ -27,9 +24,8 @@ class Paced(Population):
         super().__init__(size)
         self._scale, self.elapsed, self.seconds = 1.0, 0.0, math.inf
 
-    def keep_pace(self, work: int, seconds: float, elapsed: float | None) -> None:
-        self.elapsed = elapsed = work / SECOND / _OWN_SHARE if elapsed is None else elapsed
-        self.seconds = seconds = math.inf if seconds > _LONGEST_ROUND else seconds
+    def keep_pace(self, elapsed: float, seconds: float) -> None:
+        self.elapsed, self.seconds = elapsed, seconds
         if seconds == math.inf or elapsed > seconds:
             seconds = _FIRST_ROUND * 2 ** int(math.log2(1 + elapsed / _FIRST_ROUND))
             elapsed -= seconds - _FIRST_ROUND

@@ -20,6 +20,8 @@ CROSSOVERS = (
     "jobs",
     "routes",
     "edges",
+    "mixture",
+    "days",
 )
 
 

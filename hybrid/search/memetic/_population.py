@@ -42,8 +42,8 @@ class Population:
         has_given_up = self._refused >= self.size or self._newcomers >= 3 * self.size
         return len(self.members) < self.size and not has_given_up
 
-    def keep_pace(self, work: int, seconds: float, elapsed: float | None) -> None:
-        """Take note of the island's work so far, and of the time as an Order has it."""
+    def keep_pace(self, elapsed: float, seconds: float) -> None:
+        """Take note of the time that has gone, and of the limit."""
 
     def admit(self, newcomer: Individual, distances: Distances) -> bool:
         """Returns whether it has got in."""

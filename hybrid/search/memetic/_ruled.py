@@ -5,8 +5,11 @@ from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from hybrid._arrays import Longs
 from hybrid._errors import TooLargeError, UnsupportedError
+from hybrid.model._evaluate import evaluate
 from hybrid.runtime._run import Candidate
 from hybrid.runtime._workspace import Workspace
 from hybrid.search._search import Setup
@@ -24,6 +27,7 @@ class RuledEncoding(Encoding):
     def __init__(self, workspace: Workspace, setup: Setup, seed: int, rest: Rest) -> None:
         super().__init__(workspace, setup, seed)
         self._setup, self._seed, self._searched = setup, seed, rest.searched
+        self._computed = rest.computed
         self._rules: SideRules | None = None
         if not rest.is_empty(workspace.model):
             from hybrid.engine.invariants import _side_rules
@@ -49,6 +53,49 @@ class RuledEncoding(Encoding):
     def _weigh(self, weights: RuleWeights) -> None:
         if self._rules:
             self._rules.weigh(self._rule_price * weights.of(self._rules.count), self._cost_price)
+
+    def _searched_codes(self, genes: Longs) -> Longs:
+        """Those of the structure's variables. The next four methods need this and `_own_genes`."""
+        raise NotImplementedError
+
+    def _own_genes(self, genes: Longs) -> Longs:
+        """The indices of the variables that only the rules have."""
+        raise NotImplementedError
+
+    def _tell_rules(self, genes: Longs) -> None:
+        if self._rules:
+            codes = self.codes.first.copy()
+            codes[self._searched] = self._searched_codes(genes)
+            self._rules.load(self.codes.nearest(codes)[self._searched], self._own_genes(genes))
+
+    def _assignment(self, genes: Longs, others: Longs | list[int]) -> list[int]:
+        """All the codes, given any for the variables that the structure lacks."""
+        codes = np.array(others)
+        codes[self._searched] = self._searched_codes(genes)
+        listed: list[int] = codes.tolist()
+        for x, term in self._computed.items():
+            listed[x] = int(evaluate(term, listed))
+        return listed
+
+    def decode(self, genes: Longs) -> Longs:
+        self._tell_rules(genes)
+        others = self._rules.judge().codes if self._rules else self.codes.first
+        return self.codes.nearest(np.array(self._assignment(genes, others)))
+
+    def _offered(
+        self, genes: Longs, score: tuple[int, int], weights: RuleWeights, below: float
+    ) -> Improved:
+        """The individual with the structure's own score, and its assignment if that is wanted."""
+        broken, cost = score
+        if not self._rules:
+            is_best = not broken and cost < below
+            best = Candidate(self._assignment(genes, self.codes.first), cost) if is_best else None
+            return Improved(Individual(genes, score), best)
+        self._tell_rules(genes)
+        judged = self._rules.judge()
+        if not broken and cost + judged.cost < below:
+            judged.codes[:] = self._assignment(genes, judged.codes)
+        return self._with_rules(genes, score, judged, weights, below)
 
     def _with_rules(
         self,

@@ -11,7 +11,14 @@ from hybrid.runtime._workspace import Workspace
 from hybrid.search._cooperation import TRANSLATION_WORK, Cooperation
 from hybrid.search._search import Order, Pieces, Report, Search, Setup
 from hybrid.search._shares import ByProfile, Phases, Share
-from hybrid.search.memetic._fit import colouring_fit, functions_fit, routes_fit, schedule_fit
+from hybrid.search.memetic._fit import (
+    assignment_fit,
+    colouring_fit,
+    functions_fit,
+    roster_fit,
+    routes_fit,
+    schedule_fit,
+)
 from hybrid.search.memetic._options import MemeticOptions
 from hybrid.structure._overview import may_have_routes, optimises, places
 
@@ -172,6 +179,22 @@ class RouteEvolution(_Specialist):
         assert routing
         size = routing.nodes / (_PROVED_NODES if len(routing.depots) > 1 else _PROVED_CITIES)
         return SECOND * size**3
+
+
+class RosterEvolution(_Specialist):
+    name = "rows"
+
+    @classmethod
+    def fit(cls, workspace: Workspace, setup: Setup) -> float:
+        return roster_fit(workspace.structure)
+
+
+class AssignmentEvolution(_Specialist):
+    name = "assignment"
+
+    @classmethod
+    def fit(cls, workspace: Workspace, setup: Setup) -> float:
+        return assignment_fit(workspace.structure)
 
 
 def _fit(workspace: Workspace) -> float:

@@ -46,6 +46,11 @@ class AnnealingParameters:
     memory: int = 300  # raises, after which a weight has lost most of what it had gained
     growth: float = 0.03  # beside a cost: what a raise adds to a weight, as a share of it
     period: int = 200  # and the tries between raises
+    # Where it leads, one round takes most of the time limit: from this share of it to that.
+    waiting: float = 0.06
+    ending: float = 0.96
+    firmness: float = 1  # the least weight in a timetable, against the highest temperature
+    deeper: float = 1.4  # the factor by which it ends colder than the short rounds
 
 
 class WeightedAnnealing(Improver):
@@ -69,15 +74,19 @@ class WeightedAnnealing(Improver):
         landscape = workspace.shared("landscape", lambda: Landscape.of(workspace.structure))
         self._landscape, layout = landscape, copy(landscape.layout)
         self._cells = layout.cells = layout.cells.copy() if landscape.has_bans else layout.cells
-        self._constraints, self._cost = layout.roots[:-1], int(layout.roots[-1])
+        self._constraints = layout.roots[:-1]
         self._state = State(layout, self._constraints)
         self._decoder = State(landscape.decoder, self._constraints[:0])
         self._weights, self._units = self._state.array["weight"], np.zeros(len(layout.nodes))
         self._units[self._constraints] = 1 / layout.steps()[:-1]
-        self._kernel = annealing(landscape, self._state, self._units, seed)
+        costs = State(landscape.cost_layout, self._constraints[:0])
+        self._kernel = annealing(landscape, self._state, costs, self._units, seed)
         self._shares = OperatorShares(len(self._kernel.shares), memory=0.8, least=0.012)
         self._shared_at = 0
-        self._first_length = 2 * STEP + 200 * len(layout.inputs)
+        self._order, self._is_under_way = Order(0), False
+        self._first_length = 2 * STEP + 200 * (
+            len(layout.inputs) + len(landscape.cost_layout.inputs)
+        )
         self._temperatures: tuple[float, float] | None = None  # for a population's children
         self.lowers_cost = bool(
             landscape.cost.parts and landscape.movable and not landscape.has_goals
@@ -101,7 +110,10 @@ class WeightedAnnealing(Improver):
         most = self.setup.parameters(CBLS).max_steps
         if most is not None and self._kernel.steps >= most:
             return Report(stop="max_steps")
-        return super().advance(deadline, order)
+        self._order = order
+        report = super().advance(deadline, order)
+        report.is_under_way = self._is_under_way
+        return report
 
     def improve(self, codes: Sequence[int], work: float) -> Steps[Candidate]:
         """As the improver of a population: one round from this assignment."""
@@ -121,7 +133,7 @@ class WeightedAnnealing(Improver):
             self._price_the_cost()
             self._load(indices)
             heat = self.random.uniform(*self._parameters.child_heats)
-            yield from self._anneal(0, *self._temperatures, heat)
+            yield from self._round(0, *self._temperatures, heat)
         return self.incumbent.best
 
     def _run(self, work: int) -> None:
@@ -132,7 +144,8 @@ class WeightedAnnealing(Improver):
                 zip(kernel.gained.tolist(), kernel.spent.tolist(), strict=True)
             ):
                 self._shares.record(arm, *record)
-            kernel.shares[:] = self._shares.shares()
+            shares = kernel.preferences * self._shares.shares()
+            kernel.shares[:] = shares / shares.sum()
             kernel.gained[:], kernel.spent[:], self._shared_at = 0, 0, self.work
 
     def _search(self) -> Iterator[None]:
@@ -149,8 +162,7 @@ class WeightedAnnealing(Improver):
             yield from self._seek()
 
     def _load(self, indices: Longs) -> None:
-        self._state.load(indices)
-        self._kernel.forget()
+        self._kernel.load(indices)
 
     def _best_indices(self) -> Longs:
         assert self.incumbent.best
@@ -175,11 +187,11 @@ class WeightedAnnealing(Improver):
         self._load(indices)
 
     def _ignore_the_cost(self) -> None:
-        self._kernel.cost, self._kernel.increment, self._kernel.growth = -1, 1, 0
+        self._kernel.has_cost, self._kernel.increment, self._kernel.growth = False, 1, 0
 
     def _price_the_cost(self) -> None:
         kernel = self._kernel
-        kernel.cost, kernel.increment, kernel.growth = self._cost, 0, self._parameters.growth
+        kernel.has_cost, kernel.increment, kernel.growth = True, 0, self._parameters.growth
         kernel.period, kernel.temperature = self._parameters.period, 0
 
     def _seek(self) -> Iterator[None]:
@@ -235,39 +247,72 @@ class WeightedAnnealing(Improver):
         self._load(self._best_indices())
         # A first descent among solutions shows how much a move tends to change the cost.
         self._weights[:] = self._units * 1e18
-        self._weights[self._cost] = 1
         kernel.run(self._first_length // 4)
         usual = kernel.mean_rise
         self._weights[self._constraints] = 2 * usual * self._units[self._constraints]
         return max(min(kernel.least_rise, usual) / 6, usual / 1000), usual / 2
 
     def _optimise(self) -> Iterator[None]:
-        coldest, hottest = self._begin_optimising()
+        own, (coldest, hottest) = self._parameters, self._begin_optimising()
+        has_cooled = False
         for number in count():
-            heat = self._parameters.heats[number % len(self._parameters.heats)]
-            frozen_at = yield from self._anneal(number, coldest, hottest, heat)
+            is_leading = self.setup.is_alone or self._order.leader == self.name
+            if is_leading and not has_cooled and own.waiting < self._time_gone() < 0.5 and number:
+                has_cooled = True
+                yield from self._anneal(
+                    self._cooling_to_the_limit(coldest, hottest), coldest, hottest
+                )
+            heat = (
+                min(own.heats) if has_cooled and number % 2 else own.heats[number % len(own.heats)]
+            )
+            frozen_at = yield from self._round(number, coldest, hottest, heat)
             # Time below where the last gains came is lost, and gains at the very end ask for more.
-            if frozen_at is not None:
+            if frozen_at is not None and heat > own.from_the_best:
                 coldest = min(coldest * (frozen_at / 1.5 / coldest) ** 0.3, hottest / 4)
 
-    def _anneal(
+    def _time_gone(self) -> float:
+        """As a share of the limit; 0 without one."""
+        elapsed, seconds = self._order.clock(self.work)
+        return elapsed / max(seconds, 1e-3)
+
+    def _cooling_to_the_limit(self, coldest: float, hottest: float) -> Iterator[int]:
+        """Set ever lower temperatures by the clock, and give the work to do at each."""
+        own, began = self._parameters, self._time_gone()
+        self._is_under_way, ratio = True, coldest / own.deeper / hottest
+        while (part := (self._time_gone() - began) / (own.ending - began)) < 1:
+            self._kernel.temperature = hottest * ratio**part
+            self._state.work += 10_000 + 2 * len(self._weights)
+            yield STEP
+        self._is_under_way = False
+
+    def _round(
         self, number: int, coldest: float, hottest: float, heat: float
     ) -> Steps[float | None]:
-        """Returns the temperature of the round's last gain, if it made one after it had begun."""
-        kernel, frozen_at = self._kernel, None
         self._keep_if_better()
-        if heat < self._parameters.from_the_best or not kernel.has_solution:
+        if heat < self._parameters.from_the_best or not self._kernel.has_solution:
             self._load(self._best_indices())
-        for level, work in enumerate(self._cooling(number, coldest, hottest, heat)):
+        return (
+            yield from self._anneal(self._cooling(number, coldest, hottest, heat), coldest, hottest)
+        )
+
+    def _anneal(
+        self, cooling: Iterator[int], coldest: float, hottest: float
+    ) -> Steps[float | None]:
+        """Returns the temperature of the last gain, if it made one after it had begun."""
+        kernel, frozen_at = self._kernel, None
+        # A timetable's moves get around among its solutions, so its rules can stay firm.
+        lightest = (
+            self._parameters.firmness * hottest if self._landscape.timetable else coldest / 10
+        )
+        for level, work in enumerate(cooling):
             if level == _FEWEST_LEVELS // 8:  # by now it has left its start behind
                 kernel.forget()
             before, kernel.feasible_periods = kernel.best_cost, 0
             self._run(work)
             eased = self._weights * (1 + self._parameters.growth) ** -kernel.feasible_periods
-            self._weights[:] = eased.clip(self._units * coldest / 10, self._units * hottest * 1e4)
-            self._weights[self._cost] = 1
+            self._weights[:] = eased.clip(self._units * lightest, self._units * hottest * 1e4)
             if kernel.best_cost < before:
-                frozen_at = kernel.temperature if heat > self._parameters.from_the_best else None
+                frozen_at = kernel.temperature
             self._keep_if_better()
             yield
         return frozen_at

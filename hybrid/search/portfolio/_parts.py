@@ -38,6 +38,8 @@ def with_costs_or_later(blackboard: Blackboard) -> bool:
 SEARCHES = {
     "hybrid.search.memetic._search:ScheduleEvolution": with_tasks,
     "hybrid.search.memetic._search:RouteEvolution": with_routes,
+    "hybrid.search.memetic._search:AssignmentEvolution": with_routes,
+    "hybrid.search.memetic._search:RosterEvolution": with_costs_or_formulas,
     "hybrid.search.portfolio._restarts:Restarts": at_once,
     "hybrid.search.local._breakout:BreakoutSearch": at_once,
     "hybrid.search.local._ulsa:UlsaSearch": at_once,

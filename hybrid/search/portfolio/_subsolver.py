@@ -12,6 +12,7 @@ from hybrid.structure._overview import decomposed_places
 FIRST_SLICE = 3_000_000
 # Given a specialist's optimum, the tree search tends to prove it either soon or never.
 _PROOF_WORK, _PROOF_SHARE = 0.7 * SECOND, 150
+_UNDER_WAY_SHARE = 15
 _SOONER = 15  # the factor by which its wait for being set up then shrinks
 
 
@@ -23,7 +24,7 @@ class Subsolver:
         self._factor = fit * float(getattr(blackboard.shares, kind.part))
         self._pieces = kind.pieces()
         self.running = 0
-        self.is_retired = False
+        self.is_retired = self._is_under_way = False
         self._spent = 0
         self._best: tuple[float, float] = math.inf, math.inf  # the score of its best assignment
         self._gained_at = 0  # what it had spent when it found that
@@ -42,6 +43,8 @@ class Subsolver:
     def _share(self) -> float:
         is_leading = self._blackboard.run.found_by == self.kind.name
         share = self._blackboard.in_this_phase(self._phases)
+        if self._is_under_way:
+            return self._factor * _UNDER_WAY_SHARE
         if self._tries_a_proof():
             return self._factor * _PROOF_SHARE
         return self._factor * share.at(self._spent, self._gained_at, is_leading)
@@ -76,8 +79,12 @@ class Subsolver:
         report.tell(run, self.kind.name)
         if report.best and report.best.score < self._best:
             self._best, self._gained_at = report.best.score, self._spent
-        if run.least_cost < cost:
-            blackboard.improved_at, blackboard.tried_at_gain = run.deadline.elapsed, blackboard.tried
+        self._is_under_way = report.is_under_way
+        if run.least_cost < cost or report.is_under_way:
+            blackboard.improved_at, blackboard.tried_at_gain = (
+                run.deadline.elapsed,
+                blackboard.tried,
+            )
         if report.weights is not None:
             blackboard.weights[self.kind] = report.weights
         pieces.give_back(order.piece, report.piece, had + work, slots)

@@ -11,7 +11,6 @@ from hybrid.engine.routes._annealing import RouteAnnealing
 from hybrid.engine.routes._plan import Plan
 from hybrid.engine.routes._rules import RouteRules
 from hybrid.engine.routes._tables import limits_of
-from hybrid.runtime._run import Candidate
 from hybrid.runtime._workspace import Workspace
 from hybrid.search._search import Setup
 from hybrid.search.memetic._encoding import Improved
@@ -82,24 +81,16 @@ class FleetEncoding(RuledEncoding):
     def encode(self, indices: Longs) -> Longs:
         return self.genes_of(self.codes.at(indices).tolist())
 
+    def _searched_codes(self, genes: Longs) -> Longs:
+        """The plan must have been given these genes."""
+        return self._plan.values(self._genome.sources)
+
+    def _own_genes(self, genes: Longs) -> Longs:
+        return genes[self._genome.slots :]
+
     def decode(self, genes: Longs) -> Longs:
-        self._load(genes)
-        others = np.array(self._rules.judge().codes) if self._rules else self.codes.first
-        return self.codes.nearest(np.array(self._assignment(others)))
-
-    def _load(self, genes: Longs) -> None:
         self._plan.load(genes)
-        self._tell_rules(genes)
-
-    def _tell_rules(self, genes: Longs) -> None:
-        """Give them the plan, with their own variables as the genes have them."""
-        if self._rules:
-            codes = self.codes.first.copy()
-            codes[self._searched] = self._plan.values(self._genome.sources)
-            self._rules.load(self.codes.nearest(codes)[self._searched], genes[self._genome.slots :])
-
-    def _assignment(self, others: Longs) -> list[int]:
-        return self._genome.assignment(self._plan.values(self._genome.sources), others)
+        return super().decode(genes)
 
     def improved(self, genes: Longs, effort: float, weights: RuleWeights, below: float) -> Improved:
         own, stops = self._parameters, len(self._genome.tables.stops)
@@ -188,17 +179,9 @@ class FleetEncoding(RuledEncoding):
 
     def _judged(self, genes: Longs, weights: RuleWeights, below: float) -> Improved:
         broken, cost = score = self._score(genes)
-        if not self._rules:
-            if broken or cost >= below:
-                return Improved(Individual(genes, score), None)
+        if self._rules or (not broken and cost < below):
             self._plan.load(genes)
-            solution = Candidate(self._assignment(self.codes.first), cost)
-            return Improved(Individual(genes, score), solution)
-        self._load(genes)
-        judged = self._rules.judge()
-        if not broken and cost + judged.cost < below:
-            judged.codes[:] = self._assignment(np.array(judged.codes))
-        return self._with_rules(genes, score, judged, weights, below)
+        return self._offered(genes, score, weights, below)
 
     def _score(self, genes: Longs) -> tuple[int, int]:
         self.overhead += 50_000 + 200 * len(genes)

@@ -11,7 +11,6 @@ import numpy as np
 
 from hybrid._arrays import Longs
 from hybrid.engine.routes._tables import RouteTables
-from hybrid.model._evaluate import evaluate
 from hybrid.model.routes._fleet import NONE
 from hybrid.runtime._workspace import Workspace
 from hybrid.structure.routes._recognition import routing_of
@@ -60,15 +59,6 @@ class RouteGenome:
         for number, matrix in enumerate(routing.leg_costs):
             cost += (rates * matrix[legs])[matrix_of == number].sum()
         return int(broken), int(cost)
-
-    def assignment(self, values: Longs, others: Longs) -> list[int]:
-        """All the codes, given those of the routes' own variables and any for the others."""
-        codes = others.copy()
-        codes[self.routing.rest.searched] = values
-        listed: list[int] = codes.tolist()
-        for x, term in self.routing.rest.computed.items():
-            listed[x] = int(evaluate(term, listed))
-        return listed
 
     def routes_in(self, codes: Mapping[int, int]) -> list[list[int]]:
         """What some variables' codes say of the routes. They need not agree, or make routes."""

@@ -17,10 +17,10 @@ from hybrid.structure._folding import as_term, folded
 from hybrid.structure._overview import has_fleet
 from hybrid.structure._rest import Rest, UnknownError
 from hybrid.structure._structure import Structure, recogniser
+from hybrid.structure._tabulation import Tabulation
 from hybrid.structure.routes._declaration import Declaration, kind_of
 from hybrid.structure.routes._routing import Capacity, Dimension, Quantity, Routing
 from hybrid.structure.routes._rules import FleetRules
-from hybrid.structure.routes._tabulation import Tabulation
 
 
 @recogniser

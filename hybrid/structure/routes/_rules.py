@@ -23,8 +23,8 @@ from hybrid.model.constraints._increasing import Increasing
 from hybrid.model.routes._fleet import NONE
 from hybrid.structure._folding import Linear, as_term, clauses, excesses, folded
 from hybrid.structure._rest import UnknownError
+from hybrid.structure._tabulation import Tabulation, is_simple
 from hybrid.structure.routes._routing import Pair, Quantity, Routing, Source
-from hybrid.structure.routes._tabulation import Tabulation, is_simple
 
 _MOST_PAIRED = 100  # items of an allDifferent or an increasing, which are then read pair by pair
 

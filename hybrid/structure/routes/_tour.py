@@ -1,15 +1,13 @@
 """The Routing of a tour: a circuit or an order of stops, whose legs have costs."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from contextlib import suppress
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from hybrid import _limits
-from hybrid._arrays import Longs, Mask
+from hybrid._arrays import Longs
 from hybrid.model import _terms
 from hybrid.model._domain import Domain, integer_domain
 from hybrid.model._formula import as_term as relation_as_term
@@ -20,16 +18,11 @@ from hybrid.structure._folding import as_term
 from hybrid.structure._overview import longest_permutation
 from hybrid.structure._rest import LEAST_COVERAGE, Rest, UnknownError
 from hybrid.structure._structure import Structure, recogniser
-from hybrid.structure.routes._legs import LegPart, TourParts
+from hybrid.structure._tabulation import Tabulation
+from hybrid.structure.assignments._pair_parts import PairParts, Part, Table
 from hybrid.structure.routes._routing import Quantity, Routing, Source
-from hybrid.structure.routes._tabulation import Tabulation
 
 _MOST_SPELLINGS = 4  # of the legs of one order, such as with the indices either way round
-
-
-class _Table(NamedTuple):
-    costs: Longs
-    banned: Mask
 
 
 @recogniser
@@ -49,9 +42,11 @@ class _Recognition:
         assert isinstance(term, tuple)
         self._kind, self._variables = term[0], [x.index for x in constraint.scope]
         self._operands = term[1:]
-        if len(self._variables) ** 2 > _limits.TABLE_CELLS:
+        objective, count = structure.model.objective, len(self._variables)
+        summands = len(_terms.linear_form(objective.term if objective else 0)[0])
+        if count**2 > _limits.TABLE_CELLS or LEAST_COVERAGE * summands > 3 * count:
             raise UnknownError
-        self._parts = TourParts(structure, self._tabulation, c)
+        self._parts = PairParts(structure, self._tabulation, c)
 
     def routing(self) -> Routing:
         is_circuit = isinstance(self._kind, Circuit)
@@ -70,35 +65,12 @@ class _Recognition:
         routing.rest = Rest(constraints, left_cost, searched, coverage, parts.computed)
         return routing
 
-    def _table(self, parts: Iterable[LegPart], scope: list[int], domains: list[Domain]) -> _Table:
-        shape = [*map(len, domains)]
-        costs, banned = np.zeros(shape, np.int64), np.zeros(shape, np.bool_)
-        for term, factor, within in parts:
-            values = self._tabulation.of_shape(_terms.renumbered(term, scope), (*domains,))
-            costs += factor * values.astype(np.int64)
-            if within is not None and isinstance(within.codes, range) and within.codes.step == 1:
-                banned |= (values < within.low) | (values > within.high)
-            elif within is not None:
-                banned |= ~np.isin(values, within.array)
-        return _Table(costs, banned)
-
-    def _row(self, x: int, codes: Longs) -> _Table:
-        """What is said of one variable alone, for each of the codes."""
-        domain = self._domains[x]
-        costs, banned = self._table(self._parts.take(x), [x], [domain])
-        for relation, cost in self._parts.take_rules(x):
-            fails = ~self._tabulation.of_relation(relation, domain)
-            costs += (cost or 0) * fails
-            banned |= fails & (cost is None)
-        places = domain.array[:-1].searchsorted(codes)
-        return _Table(costs[places], banned[places] | (domain.array[places] != codes))
-
     def _of_circuit(self) -> Routing:
         nodes = np.arange(len(self._variables))
         if max(len(self._domains[x]) for x in self._variables) > 4 * len(nodes):
             raise UnknownError
         codes = self._node_codes()
-        rows = [self._row(x, codes) for x in self._variables]
+        rows = [self._parts.take_row(x, codes) for x in self._variables]
         costs, banned = map(np.array, zip(*rows, strict=True))
         may_miss = ~banned.diagonal() & self._kind.skips
         if may_miss.all():
@@ -147,10 +119,13 @@ class _Recognition:
     def _of_path(self, order: list[int], values: Domain) -> Routing:
         """It leaves a depot of its own, and the legs there cost what its two ends do."""
         legs, count = self._legs(order, values), len(order)
-        first, last = self._row(order[0], values.array), self._row(order[-1], values.array)
+        first, last = (
+            self._parts.take_row(order[0], values.array),
+            self._parts.take_row(order[-1], values.array),
+        )
         ends = [int(x.banned.argmin()) for x in (first, last) if x.banned.sum() == count - 1]
         self._check_domains(order[1:-1], values, ends)
-        tables = _Table(np.pad(legs.costs, (0, 1)), np.pad(legs.banned, (0, 1)))
+        tables = Table(np.pad(legs.costs, (0, 1)), np.pad(legs.banned, (0, 1)))
         for table, row, column in zip(tables, first, last, strict=True):
             table[count, :count], table[:count, count] = row, column
         return self._routing(order, 1, count, tables, values)
@@ -161,18 +136,18 @@ class _Recognition:
         if not all(needed <= {*each.codes} for each in {self._domains[x] for x in variables}):
             raise UnknownError
 
-    def _legs(self, order: list[int], values: Domain) -> _Table:
+    def _legs(self, order: list[int], values: Domain) -> Table:
         """The one table that all neighbours in the order have."""
         spellings = {
             frozenset(
-                LegPart(_terms.renumbered(term, pair), factor, within)
+                Part(_terms.renumbered(term, pair), factor, within)
                 for term, factor, within in self._parts.take(*pair)
             )
             for pair in pairwise(order)
         }
         if len(spellings) > _MOST_SPELLINGS:
             raise UnknownError
-        table, *others = [self._table(each, [0, 1], [values] * 2) for each in spellings]
+        table, *others = [self._parts.table(each, [0, 1], [values] * 2) for each in spellings]
         for each in (table, *others):
             np.fill_diagonal(each.costs, 0)
             np.fill_diagonal(each.banned, False)
@@ -181,7 +156,7 @@ class _Recognition:
         return table
 
     @staticmethod
-    def _routing(order: list[int], first: int, depot: int, legs: _Table, values: Domain) -> Routing:
+    def _routing(order: list[int], first: int, depot: int, legs: Table, values: Domain) -> Routing:
         routing = Routing.free(len(legs.costs), [depot], [depot])
         routing.allowed[:, 0] = False
         routing.leg_costs, routing.banned = [legs.costs], legs.banned

@@ -38,10 +38,11 @@ def walk(problem, seed, rounds):
     layout, constraints = landscape.layout, landscape.layout.roots[:-1]
     state, fresh = State(layout, constraints), State(layout, constraints)
     decoder = State(landscape.decoder, constraints[:0])
-    kernel = annealing(landscape, state, np.ones(len(layout.nodes)), seed)
-    state.array["weight"][constraints], kernel.cost = 1, layout.roots[-1]
+    costs = State(landscape.cost_layout, constraints[:0])
+    kernel = annealing(landscape, state, costs, np.ones(len(layout.nodes)), seed)
+    state.array["weight"][constraints], kernel.has_cost = 1, True
     indices, seen = landscape.indices({}, Random(seed)), set()
-    state.load(indices)
+    kernel.load(indices)
     for number in range(rounds):
         indices = state.array["value"][: layout.variables].copy()
         fresh.load(indices)
@@ -51,6 +52,7 @@ def walk(problem, seed, rounds):
         cost, *codes = decoder.array["value"][landscape.decoder.roots].tolist()
         expected = run.checker.cost_of_solution(codes[: len(problem.variables)])
         assert expected == (None if state.violated else cost)
+        assert landscape.has_goals or costs.array["value"][-1] == cost
         seen.add(not state.violated)
         kernel.temperature = 30 if number % 3 else 0.2
         kernel.run(1)

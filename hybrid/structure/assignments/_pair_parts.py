@@ -1,17 +1,18 @@
-"""What a model says of a tour's variables one or two at a time, from which its legs are made."""
+"""What a model says of a permutation's variables one or two at a time, such as a tour's legs."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from hybrid._arrays import Longs
+from hybrid._arrays import Longs, Mask
 from hybrid.model import _terms
 from hybrid.model._bounds import bounds
 from hybrid.model._domain import Domain
-from hybrid.model._formula import Relation
+from hybrid.model._formula import Formula, Relation
 from hybrid.model._model import DEFINED
 from hybrid.model._objective import Objective
 from hybrid.model._terms import Term
@@ -20,13 +21,13 @@ from hybrid.structure._folding import folded
 from hybrid.structure._rest import UnknownError
 from hybrid.structure._shapes import shaped_constraints
 from hybrid.structure._structure import Structure
-from hybrid.structure.routes._tabulation import Tabulation
+from hybrid.structure._tabulation import Tabulation
 
 _TRUE = Domain(range(1, 2))
 _DEEPEST = 2  # definitions within each other, as of a total that adds up variables for the legs
 
 
-class LegPart(NamedTuple):
+class Part(NamedTuple):
     """A term that costs `factor` for each unit, or whose value must be `within` a domain."""
 
     term: Term
@@ -34,7 +35,12 @@ class LegPart(NamedTuple):
     within: Domain | None = None
 
 
-class TourParts:
+class Table(NamedTuple):
+    costs: Longs
+    banned: Mask
+
+
+class PairParts:
     """What is not taken from it is left to the side rules."""
 
     def __init__(self, structure: Structure, tabulation: Tabulation, permutation: int) -> None:
@@ -47,7 +53,7 @@ class TourParts:
             if len(scope := constraints[c].scope) == 1:
                 self._rules[scope[0].index].append(c)
         # By their variables, each with the constraints that say the same.
-        self._parts: dict[tuple[int, ...], list[tuple[LegPart, list[int]]]] = defaultdict(list)
+        self._parts: dict[tuple[int, ...], list[tuple[Part, list[int]]]] = defaultdict(list)
         self._left_cost: dict[Term, int] = defaultdict(int)
         self.computed: dict[int, Term] = {}
         assert structure.model.objective
@@ -56,7 +62,7 @@ class TourParts:
         )
         for atom, factor in structure.deadline.paced(atoms.items()):
             try:
-                self._file(LegPart(tabulation.plain(atom), factor), [])
+                self._file(Part(tabulation.plain(atom), factor), [])
             except UnknownError:
                 self._left_cost[atom] += factor
         if DEFINED in (names := [*structure.model.constraints_by_name]):
@@ -68,17 +74,17 @@ class TourParts:
         guards: list[Term] = []
         self._tabulation.plain(cost, guards)
         for guard in guards:
-            self._file(LegPart(guard, 0, _TRUE), [c])
+            self._file(Part(guard, 0, _TRUE), [c])
         self._left.remove(c)
 
-    def _file(self, part: LegPart, constraints: list[int]) -> None:
+    def _file(self, part: Part, constraints: list[int]) -> None:
         scope = _terms.positions(part.term)
         if not (0 < len(scope) <= 2 and self._own.issuperset(scope)):
             raise UnknownError
         self._parts[*scope].append((part, constraints))
 
     def _resolved(self, objective: Objective) -> Term:
-        """The cost, with terms in place of the variables that follow from the tour."""
+        """The cost, with terms in place of the variables that follow from the permutation."""
         for x in self._structure.deadline.paced(objective.scope):
             with suppress(UnknownError):
                 self._compute(x.index, _DEEPEST)
@@ -110,8 +116,8 @@ class TourParts:
         self.computed[x], domain = term, self._tabulation.domains[x]
         low, high = bounds(term, self._tabulation.domains)
         has_all = domain.low <= low and high <= domain.high < domain.low + len(domain)
-        conditions = [LegPart(term, 0, domain)] * (not has_all)
-        conditions += [LegPart(guard, 0, _TRUE)] * (guard != 1)
+        conditions = [Part(term, 0, domain)] * (not has_all)
+        conditions += [Part(guard, 0, _TRUE)] * (guard != 1)
         with suppress(UnknownError):
             for condition in conditions:
                 self._file(condition, constraints)
@@ -120,11 +126,51 @@ class TourParts:
     def pairs(self) -> list[tuple[int, ...]]:
         return [scope for scope in self._parts if len(scope) == 2]
 
-    def take(self, *variables: int) -> list[LegPart]:
+    def add_wishes(self) -> None:
+        """Count the soft constraints on two of the variables among the parts."""
+        for c in self._structure.deadline.paced(sorted(self._left)):
+            each = self._constraints[c]
+            if (
+                each.cost is not None
+                and len(each.scope) == 2
+                and isinstance(each.relation, Formula)
+            ):
+                with suppress(UnknownError):
+                    term = _terms.renamed(each.relation.term, [x.index for x in each.scope])
+                    self._file(Part(("not", self._tabulation.plain(term)), each.cost), [])
+                    self._left.remove(c)
+
+    def on(self, *variables: int) -> list[Part]:
+        return [part for part, _ in self._parts[variables]]
+
+    def take(self, *variables: int) -> list[Part]:
         """The parts that read just these."""
         return [part for part, _ in self._parts.pop(tuple(sorted(variables)), ())]
 
-    def take_rules(self, x: int) -> list[tuple[Relation, int | None]]:
+    def table(self, parts: Iterable[Part], scope: list[int], domains: list[Domain]) -> Table:
+        shape = [*map(len, domains)]
+        costs, banned = np.zeros(shape, np.int64), np.zeros(shape, np.bool_)
+        for term, factor, within in parts:
+            values = self._tabulation.of_shape(_terms.renumbered(term, scope), (*domains,))
+            costs += factor * values.astype(np.int64)
+            if within is not None and isinstance(within.codes, range) and within.codes.step == 1:
+                banned |= (values < within.low) | (values > within.high)
+            elif within is not None:
+                banned |= ~np.isin(values, within.array)
+        return Table(costs, banned)
+
+    def take_row(self, x: int, codes: Longs) -> Table:
+        """What is said of one variable alone, for each of the codes."""
+        domain = self._tabulation.domains[x]
+        costs, banned = self.table(self.take(x), [x], [domain])
+        for relation, cost in self._take_rules(x):
+            fails = ~self._tabulation.of_relation(relation, domain)
+            costs += (cost or 0) * fails
+            banned |= fails & (cost is None)
+        places = domain.array[:-1].searchsorted(codes)
+        return Table(costs[places], banned[places] | (domain.array[places] != codes))
+
+    def _take_rules(self, x: int) -> list[tuple[Relation, int | None]]:
         """The constraints on x alone, each with its cost."""
         self._left.difference_update(own := self._rules.pop(x, []))
         return [(self._constraints[c].relation, self._constraints[c].cost) for c in own]

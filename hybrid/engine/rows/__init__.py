@@ -1,0 +1,1 @@
+"""Searches that change the rows of an array within their automata."""

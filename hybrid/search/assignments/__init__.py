@@ -1,0 +1,1 @@
+"""Quadratic assignments under evolution."""

@@ -1,0 +1,1 @@
+"""Things that are given places: in a permutation, or in a timetable."""

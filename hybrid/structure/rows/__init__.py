@@ -1,0 +1,1 @@
+"""Arrays whose rules run along their rows, as a roster's do."""
