@@ -150,6 +150,22 @@ def roster(people: int, days: int, seed: int = 0) -> hybrid.Problem:
     return p
 
 
+def timetable(courses: int, seed: int = 0) -> hybrid.Problem:
+    """Four lectures of each course, in five days of five periods and rooms of different sizes."""
+    rng, p, rooms = np.random.default_rng(seed), hybrid.Problem(), courses // 5
+    period, room = (
+        p.array("period", (courses, 4), range(25)),
+        p.array("room", (courses, 4), range(rooms)),
+    )
+    p.add(hybrid.all_different(period * rooms + room))
+    p.add(hybrid.all_different(period[rng.permutation(courses)[:4]]) for _ in range(courses))
+    standing = np.maximum(rng.integers(20, 100, (courses, 1)) - rng.integers(30, 80, rooms), 0)
+    costs = [hybrid.array(row)[own].sum() for row, own in zip(standing, room, strict=True)]
+    costs += [hybrid.n_values(own) for own in room]
+    p.minimize(sum(costs) + 5 * sum(4 - hybrid.n_values(own // 5) for own in period))
+    return p
+
+
 def flexible_shop(jobs: int, machines: int, seed: int = 0) -> hybrid.Problem:
     """Each of a job's eight tasks has three machines to choose from."""
     rng, p = np.random.default_rng(seed), hybrid.Problem()

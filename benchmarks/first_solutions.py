@@ -24,6 +24,7 @@ MODELS = {
     "factory of 100 orders": partial(families.factory, 100),
     "fleet of 1,000 stops with windows": partial(families.deliveries, 1000),
     "fleet of 3,000 stops with windows": partial(families.deliveries, 3000),
+    "roster of 150 people over a year": partial(families.roster, 150, 365),
     "tour of 1,000 stops": partial(families.round_trip, 1000),
     "tour of 3,000 stops": partial(families.round_trip, 3000),
 }

@@ -56,7 +56,7 @@ SEARCHES = {
     "memetic, colouring": Search("memetic", partial(families.colouring, 250, 24), 200_000),
     "memetic, frequencies": Search("memetic", _FREQUENCIES, 100_000),
     "memetic, permutation": Search("memetic:crossover=order", _TOUR, 700_000),
-    "memetic, tour": Search("memetic", partial(families.round_trip, 600), 250_000),
+    "memetic, tour": Search("memetic", partial(families.round_trip, 300), 60_000),
     "memetic, tour alone": Search(
         "memetic:population=1", partial(families.round_trip, 1000), 400_000
     ),
@@ -64,12 +64,15 @@ SEARCHES = {
         "memetic", partial(families.deliveries, 200, has_windows=False), 60_000
     ),
     "memetic, windows": Search("memetic", partial(families.deliveries, 200), 40_000),
-    "memetic, balanced routes": Search("memetic", partial(families.balanced_routes, 100), 20_000),
+    "memetic, balanced routes": Search("memetic", partial(families.balanced_routes, 100), 8_000),
     "memetic, job shop": Search("memetic", partial(families.least_makespan, 20, 15), 100_000),
     "memetic, flexible shop": Search("memetic", partial(families.flexible_shop, 30, 10), 40_000),
     "memetic, tardiness": Search("memetic", partial(families.least_tardiness, 15, 10), 200_000),
     "memetic, project": Search("memetic", partial(families.project, 90), 6_000),
-    "memetic, factory": Search("memetic", partial(families.factory, 50), 4_000),
+    "memetic, factory": Search("memetic", partial(families.factory, 50), 2_500),
+    "memetic, roster": Search("memetic", _ROSTER, 300_000),
+    "memetic, assignment": Search("memetic", partial(families.quadratic_assignment, 60), 30_000),
+    "cbls, timetable": Search("cbls", partial(families.timetable, 40), 200_000),
     "auto, job shop": Search(_AUTO, _JOB_SHOP, 120_000),
     "auto, roster": Search(_AUTO, _ROSTER, 600_000),
     "auto, soft tables": Search(_AUTO, _soft_tables, 400_000),
