@@ -57,9 +57,8 @@ class RowTables:
         self.entries = np.empty(len(slots), ENTRY)
         self.entries["counter"] = counters[order]
         self.entries["amount"] = (amounts := amounts // divisors[counters])[order]
-        self.first_entry = (
-            slots[order].searchsorted(np.arange(len(self.costs) + 1)).astype(np.int32)
-        )
+        first_entry = slots[order].searchsorted(np.arange(len(self.costs) + 1))
+        self.first_entry = first_entry.astype(np.int32)
         # About what one cell changes each counter by.
         lengths = np.bincount(counters, minlength=count).clip(1)
         self.units = (np.bincount(counters, np.abs(amounts), count) / lengths).clip(1)
@@ -67,22 +66,20 @@ class RowTables:
         cells = np.where(slots < len(self.allowed), slots // self.size, by_event)
         self.cells_of = _grouped(counters, cells, count)
         self.counters_of = _grouped(cells, counters, self.rows * self.days)
-        self.is_own = (
-            np.diff(_grouped(counters, cells // self.days, count).start) == 1
-        )  # of one row
-        table = cache(_table)
-        self._tables = [*map(table, self.roster.tariffs, divisors.tolist())]
+        rows_of = _grouped(counters, cells // self.days, count)
+        self.is_own = np.diff(rows_of.start) == 1  # whether a counter keeps to one row
+        self._set_tariffs(divisors)
+
+    def _set_tariffs(self, divisors: Longs) -> None:
+        """Counters with the same tariff and unit share one stretch of the arrays."""
+        self._tables = [*map(cache(_table), self.roster.tariffs, divisors.tolist())]
         different = {id(each): each for each in self._tables}
-        starts = dict(
-            zip(
-                different, np.cumsum([0, *[len(x.costs) for x in different.values()]]), strict=False
-            )
-        )
+        ends = np.cumsum([0, *[len(x.costs) for x in different.values()]])
+        starts = dict(zip(different, ends[:-1], strict=True))
         self.origins = np.array([starts[id(x)] - x.least for x in self._tables], np.int64)
         self.tariffs = np.concatenate([*[x.costs for x in different.values()], [0]])
-        self.excesses = np.concatenate([*[x.excesses for x in different.values()], [0]]).astype(
-            np.int32
-        )
+        excesses = np.concatenate([*[x.excesses for x in different.values()], [0]])
+        self.excesses = excesses.astype(np.int32)
         self.limited = np.flatnonzero([x.excesses.any() for x in self._tables]).astype(np.int32)
 
     def _set_scales(self) -> None:
@@ -120,24 +117,17 @@ def _table(tariff: Tariff, divisor: int) -> _Table:
     if not len(places):
         return _Table(least, costs, np.ones_like(costs), 0, [], 0)
     above = places.searchsorted(totals).clip(max=len(places) - 1)
-    nearest = np.where(
-        abs(places[above] - totals) <= abs(places[above - 1] - totals), above, above - 1
-    )
+    nearest = places[above - (abs(places[above - 1] - totals) < abs(places[above] - totals))]
     corners = _lower_hull(places, costs[places].astype(np.float64))
     slopes = [(y - b) / (x - a) for (a, b), (x, y) in pairwise(corners)] or [0]
     kinks = [(corners[0][0], np.inf)] * bool(places[0])
-    kinks += [
-        (x, after - before)
-        for (x, _), before, after in zip(corners[1:], slopes, slopes[1:], strict=False)
-    ]
+    kinks += [(x, rise) for (x, _), rise in zip(corners[1:-1], np.diff(slopes), strict=True)]
     kinks += [(corners[-1][0], np.inf)] * bool(places[-1] < len(costs) - 1)
     # A cost that grows ever faster is judged near its least, where the search will be.
     lowest = int(costs[places].argmin())
     steepest = float(np.abs(np.diff(costs[places][max(0, lowest - 2) : lowest + 3])).max(initial=0))
     shifted = [(least + total, rise) for total, rise in kinks]
-    return _Table(
-        least, costs[places[nearest]], abs(places[nearest] - totals), slopes[0], shifted, steepest
-    )
+    return _Table(least, costs[nearest], abs(nearest - totals), slopes[0], shifted, steepest)
 
 
 def _lower_hull(totals: Longs, costs: Weights) -> list[tuple[float, float]]:

@@ -49,10 +49,8 @@ class RosterEncoding(RuledEncoding):
         self._rounding = Rounding(self._plan, tables, own, seed)
         others = self._rules.own_variables if self._rules else np.empty(0, np.int64)
         self._annealing = RowAnnealing(self._plan, self._row_rules(), others, tables, own, seed)
-        self._rule_price, self._may_repair = (
-            own.lightest * tables.coarse,
-            self._cells <= _MOST_REPAIRED,
-        )
+        self._rule_price = own.lightest * tables.coarse
+        self._may_repair = self._cells <= _MOST_REPAIRED
         self._seconds, self._effort, self._has_reported = math.inf, 1.0, False
         self._rounded_work = 0.0  # that the latest child has taken
         self.crossovers = {"mixture": self._mixture, "days": self._some_days}
@@ -94,19 +92,14 @@ class RosterEncoding(RuledEncoding):
     def encode(self, indices: Longs) -> Longs:
         cells, codes, searched = self._roster.cells, self.codes.at(indices), self._searched
         votes = np.zeros((self._cells, cells.size), np.int64)
-        np.add.at(
-            votes,
-            cells.cell_of[searched],
-            self._views[cells.view_of[searched]] == codes[searched, None],
-        )
+        agrees = self._views[cells.view_of[searched]] == codes[searched, None]
+        np.add.at(votes, cells.cell_of[searched], agrees)
         values = (votes * self._roster.allowed).argmax(axis=1)
         return np.append(values, self._rules.own_indices(codes) if self._rules else values[:0])
 
     def _searched_codes(self, genes: Longs) -> Longs:
-        cells = self._roster.cells
-        return np.array(
-            self._views[cells.view_of[self._searched], genes[cells.cell_of[self._searched]]]
-        )
+        cells, searched = self._roster.cells, self._searched
+        return np.array(self._views[cells.view_of[searched], genes[cells.cell_of[searched]]])
 
     def _own_genes(self, genes: Longs) -> Longs:
         return genes[self._cells :]
@@ -122,10 +115,8 @@ class RosterEncoding(RuledEncoding):
         if (genes[: self._cells] == _OPEN).mean() > 0.5:
             sweeps = self._affordable(own.founder_sweeps)
             if is_first:
-                sweeps, self._has_reported = (
-                    min(_FIRST_SWEEPS, _FIRST_WORK / self._sweep_work),
-                    True,
-                )
+                sweeps = min(_FIRST_SWEEPS, _FIRST_WORK / self._sweep_work)
+                self._has_reported = True
             values = self._rounding.afresh(values, sweeps, self.deadline)
             self._rounded_work = sweeps * self._sweep_work
         share = own.ruled_polishing if self._rules else own.polishing
@@ -147,9 +138,8 @@ class RosterEncoding(RuledEncoding):
         self._plan.weights[:] = 1.5 * own.lightest * tables.coarse / tables.units
         hot = own.hot * tables.fine
         if self._rules:  # there is more to mend, and how much heat that takes is not known
-            hot *= (
-                (max(tables.coarse, self._rules.cost_step) / tables.fine) ** self.rng.random() ** 2
-            )
+            most = max(tables.coarse, self._rules.cost_step) / tables.fine
+            hot *= most ** (self.rng.random() ** 2)
         self._annealing.begin(round(work), hot, own.cold * tables.fine)
         while self._annealing.run(SLICE // 4):
             self.deadline.check()
@@ -178,11 +168,9 @@ class RosterEncoding(RuledEncoding):
         own, began = self._parameters, self._rows.work
         reward = own.first_reward * own.child_reward ** self.rng.uniform(-1, 1)
         part = len(days) / self._tables.days
-        sweeps = min(
-            self._effort * own.child_sweeps, self._affordable(own.founder_sweeps) / part / 2
-        )
-        values = self._rounding.mixed(
-            [*map(self._nearest, parents)], days, sweeps, reward, self.deadline
-        )
+        most = self._affordable(own.founder_sweeps) / part / 2
+        sweeps = min(self._effort * own.child_sweeps, most)
+        patterns = [*map(self._nearest, parents)]
+        values = self._rounding.mixed(patterns, days, sweeps, reward, self.deadline)
         self._rounded_work = self._rows.work - began
         return np.append(values, self._own_genes(parents[-1]))

@@ -18,16 +18,10 @@ _COST = -1  # in place of a counter
 
 
 def assembled(
-    cells: Cells,
-    automata: Automata,
-    reading: Reading,
-    counters: list[tuple[Counter, Tariff]],
-    fixed_cost: int,
-    rest: Rest,
+    reading: Reading, counters: list[tuple[Counter, Tariff]], fixed_cost: int, rest: Rest
 ) -> Roster:
-    counters = [
-        (x, tariff) for x, tariff in counters if tariff.costs.any() or not tariff.allowed.all()
-    ]
+    cells, automata = reading.cells, reading.automata
+    counters = [(x, own) for x, own in counters if own.costs.any() or not own.allowed.all()]
     windows = [(each, np.full(len(each.cells), _COST)) for each in reading.priced]
     entries = [np.empty((3, 0), np.int64)]
     for shape, numbers, scopes in reading.counters.by_shape([x for x, _ in counters]):

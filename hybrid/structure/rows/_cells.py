@@ -55,13 +55,9 @@ def cells_of(structure: Structure) -> Cells | None:
     if len(variables) < _FEWEST_ROWS * _FEWEST_DAYS:
         return None
     groups = one_hot_of(structure)
-    if (
-        groups
-        and groups.variables.shape[1] < _MOST_VALUES
-        and 3 * groups.variables.size > len(variables)
-    ):
+    if groups and 3 * groups.variables.size > len(variables):
         width = groups.variables.shape[1]
-        if (grid := _laid_out(structure, groups.variables)) is not None:
+        if width < _MOST_VALUES and (grid := _laid_out(structure, groups.variables)) is not None:
             cells = Cells(structure, grid, width + groups.may_be_empty)
             cells.settled = groups.constraints
             for value, members in enumerate(groups.variables.T):
@@ -72,10 +68,9 @@ def cells_of(structure: Structure) -> Cells | None:
     if max(map(len, domains)) > _MOST_VALUES:
         return None
     codes = np.array(sorted({code for domain in domains for code in domain.codes}))
-    if (
-        not 1 < len(codes) <= _MOST_VALUES
-        or (grid := _laid_out(structure, members[:, None])) is None
-    ):
+    if not 1 < len(codes) <= _MOST_VALUES:
+        return None
+    if (grid := _laid_out(structure, members[:, None])) is None:
         return None
     _show_all(cells := Cells(structure, grid, len(codes)), members, codes)
     return cells
@@ -113,10 +108,8 @@ def _laid_out(structure: Structure, cells: Longs) -> Longs | None:
 
     best, most = None, _LEAST_IN_LINE
     for length in (1 + np.flatnonzero(count % np.arange(1, count) == 0)).tolist():
-        grid, spans = (
-            cells.reshape(-1, length, cells.shape[1]),
-            [*map(span, divmod(places, length))],
-        )
+        grid = cells.reshape(-1, length, cells.shape[1])
+        spans = [*map(span, divmod(places, length))]
         for layout, rows, days in (grid, *spans), (grid.transpose(1, 0, 2), *spans[::-1]):
             if layout.shape[0] >= _FEWEST_ROWS and layout.shape[1] >= _FEWEST_DAYS:
                 is_short = (rows == 0) & (days < min(_SHORT, layout.shape[1] - 1))
@@ -137,6 +130,5 @@ def _some_scopes(structure: Structure) -> list[list[int]]:
         for summand in objective.term[1::step][:_SAMPLES]:
             if isinstance(summand, tuple) and summand[0] != "add":
                 scopes.append([objective.scope[i].index for i in _terms.positions(summand)])
-    return [
-        scope for scope in scopes if 1 < len(scope) < len(structure.model.variables_by_name) / 2
-    ]
+    longest = len(structure.model.variables_by_name) / 2
+    return [scope for scope in scopes if 1 < len(scope) < longest]

@@ -36,7 +36,7 @@ class Placed(NamedTuple):
 class Reading:
     def __init__(self, cells: Cells, automata: Automata, longest: int) -> None:
         """No rule of more than `longest` days goes into the automata."""
-        self._cells, self._automata, self._longest = cells, automata, longest
+        self.cells, self.automata, self._longest = cells, automata, longest
         self.allowed, self.costs = cells.allowed.copy(), np.zeros(cells.allowed.shape, np.int64)
         self.rules: list[tuple[int, Longs]] = []  # a root, and the cells where it begins
         self.priced: list[Placed] = []  # windows of several days
@@ -50,15 +50,15 @@ class Reading:
         is_taken = np.zeros(len(numbers), np.bool_)
         match batch.term:
             case (AllDifferent() as kind, *operands):
-                counts = self._counts(kind, operands, batch)
-                return np.array(
-                    [~is_taken, *[self.take(batch.of(x), numbers) for x in counts]]
-                ).min(axis=0)  # type: ignore[no-any-return]
-        cells = self._cells.cell_of[batch.scopes]
+                is_taken[:] = True
+                for count in self._counts(kind, operands, batch):
+                    is_taken &= self.take(batch.of(count), numbers)
+                return is_taken
+        cells = self.cells.cell_of[batch.scopes]
         columns = np.flatnonzero(cells[0] >= 0)
         if not len(columns):
             return is_taken
-        rows, days = np.divmod(cells[:, columns], self._cells.days)
+        rows, days = np.divmod(cells[:, columns], self.cells.days)
         for members in alike(np.hstack([rows - rows[:, :1], days - days[:, :1]])):
             with suppress(UnknownError):
                 self._take_alike(batch.part(members), numbers[members])
@@ -69,8 +69,8 @@ class Reading:
         items, excepted = kind.split(operands)
         if not all(map(_terms.is_variable, items)) or not all(type(x) is int for x in excepted):
             raise UnknownError
-        domains = {self._cells.domains[x] for x in batch.scopes[0].tolist()}
-        if max(map(len, domains)) > self._cells.size:
+        domains = {self.cells.domains[x] for x in batch.scopes[0].tolist()}
+        if max(map(len, domains)) > self.cells.size:
             raise UnknownError
         for code in sorted({code for domain in domains for code in domain.codes} - {*excepted}):
             yield "le", _terms.join("add", [("eq", item, code) for item in items]), 1
@@ -93,7 +93,7 @@ class Reading:
     def _span(self, positions: Any, scope: list[int]) -> float:
         """The days from the first of some variables to the last; infinite if not in one row."""
         cells = [self._cell_of[scope[i]] for i in positions]
-        first, last, days = min(cells), max(cells), self._cells.days
+        first, last, days = min(cells), max(cells), self.cells.days
         return last - first + 1 if first >= 0 and first // days == last // days else np.inf
 
     def _window_at(self, term: Term, scope: list[int]) -> tuple[Window, int]:
@@ -103,11 +103,11 @@ class Reading:
         return self._window(term, (*days,), (*views,)), days.index(0)
 
     def _new_window(self, term: Term, days: tuple[int, ...], views: tuple[int, ...]) -> Window:
-        return window(term, days, [self._cells.views[view] for view in views])
+        return window(term, days, [self.cells.views[view] for view in views])
 
     def _take_window(self, batch: Batch) -> None:
         found, column = self._window_at(batch.term, batch.scopes[0].tolist())
-        firsts = self._cells.cell_of[batch.scopes[:, column]]
+        firsts = self.cells.cell_of[batch.scopes[:, column]]
         if batch.factors is None and found.days == 1:
             self.allowed[firsts] &= found.by_value != 0
         elif batch.factors is None:
@@ -120,18 +120,17 @@ class Reading:
     def _take_regular(self, batch: Batch) -> None:
         kind, *items = batch.term  # type: ignore[misc]
         scope, views, firsts = batch.scopes[0].tolist(), [], []
-        if any(isinstance(item, int) for item in items) or self._span(
-            range(len(scope)), scope
-        ) != len(items):
+        span = self._span(range(len(scope)), scope)
+        if span != len(items) or any(isinstance(item, int) for item in items):
             raise UnknownError
         for term, columns in map(numbered, items):
             if self._span(columns, scope) != 1:
                 raise UnknownError
             views.append(self._window_at(term, [scope[i] for i in columns])[0].by_value)
-            firsts.append(self._cells.cell_of[batch.scopes[:, columns[0]]])
+            firsts.append(self.cells.cell_of[batch.scopes[:, columns[0]]])
         if (np.diff(firsts, axis=0) != 1).any():
             raise UnknownError
-        self.rules.append((self._automata.of_regular(kind.deterministic, views), firsts[0]))
+        self.rules.append((self.automata.of_regular(kind.deterministic, views), firsts[0]))
 
     def _take_sum(self, batch: Batch, numbers: Longs) -> None:
         scope, longest = batch.scopes[0].tolist(), min(self._longest, _LONGEST_SUMMAND)
@@ -139,7 +138,7 @@ class Reading:
         def is_summand(atom: Term) -> bool:
             return bool(read := self._numbered(atom)[1]) and self._span(read, scope) <= longest
 
-        others = np.flatnonzero(self._cells.cell_of[scope] < 0).tolist()
+        others = np.flatnonzero(self.cells.cell_of[scope] < 0).tolist()
         form = over_one_sum(batch.term, is_summand, others)
         summed = batch.of(as_term((form.atoms, 0)))
         scope, atoms, summands = summed.scopes[0].tolist(), _terms.linear_form(summed.term)[0], []

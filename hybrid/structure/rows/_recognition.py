@@ -61,7 +61,8 @@ def _lowered(term: Term, domains: Sequence[Domain], native: Sequence[type] = ())
         raise UnknownError from None
     helpers: dict[int, Term] = {}
     for x, definition in enumerate(lowered.definitions, len(domains)):
-        if len(helpers) > _MOST_HELPERS or max(_terms.positions(definition)) >= len(domains):
+        is_nested = any(i >= len(domains) for i in _terms.positions(definition))
+        if is_nested or len(helpers) > _MOST_HELPERS:
             raise UnknownError
         helpers[x] = definition
     return folded(lowered.term, helpers) if helpers else lowered.term
@@ -99,8 +100,7 @@ def _attach(cells: Cells, relation: Relation, scopes: Longs) -> None:
 class _Recognition:
     def __init__(self, structure: Structure, cells: Cells, longest: int) -> None:
         self._structure, self._cells = structure, cells
-        self._automata = Automata(cells.size, structure.deadline)
-        self._reading = Reading(cells, self._automata, longest)
+        self._reading = Reading(cells, Automata(cells.size, structure.deadline), longest)
         self._arrays = constraint_arrays(structure)
         self._is_left = np.zeros(len(self._arrays.costs), np.bool_)
         self._left_costs: list[Batch] = []
@@ -122,9 +122,7 @@ class _Recognition:
         parts = [part for batch in self._left_costs for part in placed(batch)]
         cost, searched = _terms.join("add", parts) if parts else None, self._cells.cell_of >= 0
         rest = Rest(left, cost, np.flatnonzero(searched), coverage, computed)
-        return assembled(
-            self._cells, self._automata, self._reading, counters, self._fixed_cost, rest
-        )
+        return assembled(self._reading, counters, self._fixed_cost, rest)
 
     def _domains(self, scopes: Longs) -> list[Domain]:
         return [self._cells.domains[x] for x in scopes[0].tolist()]
@@ -191,7 +189,8 @@ class _Recognition:
             except UnknownError:
                 mentions[batch.scopes] = -1
                 continue
-            for [x], factor in zip(batch.scopes.tolist(), batch.factors.tolist(), strict=True):  # type: ignore[union-attr]
+            assert batch.factors is not None
+            for [x], factor in zip(batch.scopes.tolist(), batch.factors.tolist(), strict=True):
                 prices[x].append(Use(term, factor))
         for counter in self._structure.deadline.paced(counters):
             sources = [*{*counter.sources}]

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,7 +33,7 @@ class Window:
     @property
     def by_value(self) -> Longs:
         """For a window of one day."""
-        return self.table.take(self.classes[0])
+        return np.array(self.table[self.classes[0]])
 
 
 def window(term: Term, days: Sequence[int], views: Sequence[Longs]) -> Window:
@@ -42,13 +42,10 @@ def window(term: Term, days: Sequence[int], views: Sequence[Longs]) -> Window:
 
     def seen(part: Term, chosen: Sequence[Any], domains: dict[int, Domain]) -> Longs:
         """A part's table, if each day takes only its chosen values."""
-        lookups = {
-            i: (
-                Lookup.of([range(len(chosen[days[i]]))], views[i][chosen[days[i]]]),
-                ("var", days[i]),
-            )
-            for i in _terms.positions(part)
-        }
+        lookups: dict[int, Term] = {}
+        for i in _terms.positions(part):
+            codes = views[i][chosen[days[i]]]
+            lookups[i] = Lookup.of([range(len(codes))], codes), ("var", days[i])
         return tabulate(_substituted(part, lookups), domains).astype(np.int64)
 
     readings = [[np.zeros(len(values), np.int64)] for _ in range(count)]
@@ -66,12 +63,12 @@ def window(term: Term, days: Sequence[int], views: Sequence[Longs]) -> Window:
     return Window(np.array(classes), seen(term, examples, domains))
 
 
-def _substituted(term: Term, new: dict[int, Any]) -> Term:
+def _substituted(term: Term, new: Mapping[int, Term]) -> Term:
     if isinstance(term, int):
         return term
-    return (
-        new[term[1]] if term[0] == "var" else (term[0], *[_substituted(x, new) for x in term[1:]])
-    )
+    if term[0] == "var":
+        return new[term[1]]
+    return term[0], *[_substituted(x, new) for x in term[1:]]
 
 
 def _by_day(term: Term, days: Sequence[int]) -> list[tuple[int, Term]]:

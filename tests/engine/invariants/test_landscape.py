@@ -40,7 +40,7 @@ def walk(problem, seed, rounds):
     decoder = State(landscape.decoder, constraints[:0])
     costs = State(landscape.cost_layout, constraints[:0])
     kernel = annealing(landscape, state, costs, np.ones(len(layout.nodes)), seed)
-    state.array["weight"][constraints], kernel.has_cost = 1, True
+    state.array["weight"][constraints], kernel.has_cost = 10, True
     indices, seen = landscape.indices({}, Random(seed)), set()
     kernel.load(indices)
     for number in range(rounds):
@@ -94,7 +94,7 @@ def test_structured_models(name, any_graph):
         ("project", {"end"}, []),
         ("matching", {"worker"}, [6]),
         ("tour", set(), [7]),
-        ("knapsack", set(), [4]),
+        ("knapsack", set(), []),
     ],
 )
 def test_what_is_computed_and_what_moves_keep_true(name, computed, lines):
@@ -102,3 +102,9 @@ def test_what_is_computed_and_what_moves_keep_true(name, computed, lines):
     names = [run.model.variables[x].name for x in definitions_of(run.workspace.structure).of]
     assert {each.partition("[")[0] for each in names} == computed
     assert [len(members) for _, members in Landscape.of(run.workspace.structure).groups] == lines
+
+
+def test_flags_of_which_one_is_true_move_as_one_variable():
+    run = Run(model_of(FAMILIES["knapsack"](0)), Deadline())
+    landscape = Landscape.of(run.workspace.structure)
+    assert [len(landscape.domains[x]) for x in landscape.movable] == [2] * 10 + [4]

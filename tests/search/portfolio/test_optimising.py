@@ -43,7 +43,7 @@ def test_its_parts_together_prove_the_optimum(name, workers, monkeypatch):
     problem, finders = FAMILIES[name](2), set()
     result = hybrid.solve(problem, workers=workers, on_improve=lambda r: finders.add(r.found_by))
     assert (result.status, result.objective) == ("OPTIMAL", hybrid.solve(problem, "bnb").objective)
-    parts = {"cbls", "bnb", "lns", "cpsat", "dispatch", "schedule", "routes"}
+    parts = {"cbls", "bnb", "lns", "cpsat", "dispatch", "schedule", "routes", "rows", "assignment"}
     assert result.found_by in finders <= parts
 
 

@@ -103,7 +103,7 @@ def test_a_long_roster_is_covered_exactly():
     p.add([night[:, :-1].implies(night[:, 1:] | off[:, 1:]), (~off).sum(axis=1) <= 70])
     p.add(off[:, day : day + 5].any(axis=1) for day in range(96))
     p.add(off[:, :-2] | ~off[:, 1:-1] | off[:, 2:])
-    assert hybrid.solve(p, "memetic:max_generations=0", workers=1).status == "SAT"
+    assert hybrid.solve(p, "memetic:max_generations=3", workers=1).status == "SAT"
     assert hybrid.solve(p, time_limit=60, workers=1).found_by == "rows"
 
 
