@@ -417,10 +417,16 @@ class Array(np.ndarray[Any, Any]):
         return Expression("add", *self.ravel().tolist())  # the usual case, at a third of the cost
 
     def any(self, axis: Axes = None, **options: Any) -> Any:  # type: ignore[override]
-        return np.logical_or.reduce(self, axis, **_keeping(options))
+        return self._joined("or", np.logical_or, axis, options)
 
     def all(self, axis: Axes = None, **options: Any) -> Any:  # type: ignore[override]
-        return np.logical_and.reduce(self, axis, **_keeping(options))
+        return self._joined("and", np.logical_and, axis, options)
+
+    def _joined(self, head: str, ufunc: np.ufunc, axis: Axes, options: dict[str, Any]) -> Any:
+        if axis is None and not options and {*map(type, self.flat)} == {Expression}:
+            return Expression(head, *self.flat)  # the usual case, at a tenth of the cost
+        keepdims, where = options.get("keepdims") is True, options.get("where", True)
+        return ufunc.reduce(self, axis, keepdims=keepdims, where=where)
 
     def isin(self, values: Any) -> Any:
         """For each cell, whether it is one of the values."""
@@ -440,10 +446,6 @@ class Array(np.ndarray[Any, Any]):
         return np.array2string(np.asarray(self), separator=", ")
 
     __str__ = __repr__
-
-
-def _keeping(options: dict[str, Any]) -> dict[str, Any]:
-    return {"keepdims": options.get("keepdims") is True, "where": options.get("where", True)}
 
 
 def _no_truth() -> NoReturn:
