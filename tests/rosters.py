@@ -96,3 +96,27 @@ def roster(seed, spelling=None, people=4, days=14, side_rules=True):
     else:
         p.maximize(7 - sum(costs))
     return p
+
+
+def with_helpers(seed, people=4, days=14):
+    """A roster as for a solver without expressions: each count, flag and cost has a variable."""
+    rng, p = np.random.default_rng(seed), hybrid.Problem()
+    (off, early, late, night), _ = cells(p, SPELLINGS[seed % len(SPELLINGS)], people, days)
+    p.add([~night[:, :-1] | ~early[:, 1:], off[:, :-2] | ~off[:, 1:-1] | off[:, 2:]])
+    p.add(off[:, day : day + 4].any(axis=1) for day in range(days - 3))
+    earlies, lates = p.array("earlies", people, range(2, 5)), p.array("lates", people, [1, 2, 4])
+    p.add([earlies == early.sum(axis=1), late.sum(axis=1) == lates, 6 * earlies + 8 * lates <= 44])
+    weekend, idle = (p.array(name, (people, days // 7), [0, 1]) for name in ("weekend", "idle"))
+    p.add((~off[:, day::7]).implies(weekend == 1) for day in (5, 6))
+    p.add((idle == 1).implies(off[:, day::7]) for day in (0, 1))
+    p.add(weekend.sum(axis=1) <= 1)
+    staffed, price = p.array("staffed", days, range(3)), p.array("price", days, [0, 3, 20])
+    p.add(staffed == early.sum(axis=0))
+    p.add(
+        hybrid.allowed(pair, [(0, 20), (1, 0), (2, 3)]) for pair in zip(staffed, price, strict=True)
+    )
+    p.add(staffed[5:7] == 0, cost=rng.integers(1, 30, 2))
+    lacking = p.array("lacking", days, range(people + 1))
+    p.add([lacking >= 1 - night.sum(axis=0), p.var("none", [0]) == night[0].sum()])
+    p.minimize(price.sum() + 9 * lacking.sum() - 2 * idle.sum())
+    return p

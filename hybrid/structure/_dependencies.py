@@ -118,7 +118,8 @@ def _columns(shape: Shape) -> Iterator[Dependency]:
             results[*rows.T[others]] = domains[column].array[rows[:, column]]
             axes, indices = [domains[i].codes for i in others], [("var", i) for i in others]
             is_present = "eq", (Lookup.of(axes, present), *indices), 1
-            yield Dependency(column, (Lookup.of(axes, results), *indices), 0, is_present)
+            rest = 1 if present.all() else is_present
+            yield Dependency(column, (Lookup.of(axes, results), *indices), 0, rest)
 
 
 def _inverses(shape: Shape) -> Iterator[Dependency]:

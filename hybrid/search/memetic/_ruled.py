@@ -10,6 +10,7 @@ import numpy as np
 from hybrid._arrays import Longs
 from hybrid._errors import TooLargeError, UnsupportedError
 from hybrid.model._evaluate import evaluate
+from hybrid.model._terms import UndefinedError
 from hybrid.runtime._run import Candidate
 from hybrid.runtime._workspace import Workspace
 from hybrid.search._search import Setup
@@ -74,7 +75,8 @@ class RuledEncoding(Encoding):
         codes[self._searched] = self._searched_codes(genes)
         listed: list[int] = codes.tolist()
         for x, term in self._computed.items():
-            listed[x] = int(evaluate(term, listed))
+            with suppress(UndefinedError):  # then a rule is broken, and any value will do
+                listed[x] = int(evaluate(term, listed))
         return listed
 
     def decode(self, genes: Longs) -> Longs:

@@ -29,6 +29,14 @@ class Batch(NamedTuple):
         return Batch(own, self.scopes[:, columns], self.factors)
 
 
+class Stated(NamedTuple):
+    """The constraints of one relation. They are all hard, or all soft."""
+
+    relation: Relation
+    numbers: Longs
+    scopes: Longs
+
+
 def numbered(term: Term) -> tuple[Term, list[int]]:
     """A term with its positions numbered as they come, and what they were."""
     places: dict[int, Term] = {}
@@ -49,26 +57,32 @@ def alike(matrix: Longs) -> list[Longs]:
     return np.split(order, 1 + np.flatnonzero(np.diff(matrix[order], axis=0).any(axis=1)))
 
 
-def by_relation(structure: Structure) -> Iterator[tuple[Relation, Longs, Longs]]:
-    """Each relation with the numbers and the scopes of its constraints, hard and soft apart."""
+def by_relation(structure: Structure) -> Iterator[Stated]:
     arrays, sharing = constraint_arrays(structure), defaultdict(list)
     for c, each in enumerate(structure.deadline.paced(structure.model.constraints)):
         sharing[each.relation, len(each.scope), each.cost is None].append(c)
     start, items = arrays.scopes
     for (relation, arity, _), listed in sharing.items():
         numbers = np.array(listed)
-        yield relation, numbers, items[start[numbers, None] + np.arange(arity)].astype(np.int64)
+        scopes = items[start[numbers, None] + np.arange(arity)]
+        yield Stated(relation, numbers, scopes.astype(np.int64))
+
+
+def without(stated: list[Stated], numbers: Longs) -> list[Stated]:
+    """All but the constraints of those numbers."""
+    is_kept = np.ones(1 + max([each.numbers.max(initial=0) for each in stated], default=0), bool)
+    is_kept[numbers] = False
+    return [Stated(x, own[is_kept[own]], scopes[is_kept[own]]) for x, own, scopes in stated]
 
 
 def of_summands(summands: Sequence[tuple[Term, int]], structure: Structure) -> list[Batch]:
-    """The batches of some parts of the objective's term, each with its factor in the cost."""
-    objective, sharing = structure.model.objective, defaultdict(list)
-    variables = np.array([x.index for x in objective.scope] if objective else [], np.int64)
+    """The batches of some parts of the cost, each with its factor."""
+    sharing = defaultdict(list)
     for atom, factor in structure.deadline.paced(summands):
         term, places = numbered(atom)
         sharing[term].append((factor, *places))
     tables = {term: np.array(rows, np.int64) for term, rows in sharing.items()}
-    return [Batch(term, variables[rows[:, 1:]], rows[:, 0]) for term, rows in tables.items()]
+    return [Batch(term, rows[:, 1:], rows[:, 0]) for term, rows in tables.items()]
 
 
 def placed(batch: Batch) -> Iterator[Term]:

@@ -46,7 +46,7 @@ def window(term: Term, days: Sequence[int], views: Sequence[Longs]) -> Window:
         for i in _terms.positions(part):
             codes = views[i][chosen[days[i]]]
             lookups[i] = Lookup.of([range(len(codes))], codes), ("var", days[i])
-        return tabulate(_substituted(part, lookups), domains).astype(np.int64)
+        return tabulate(substituted(part, lookups), domains).astype(np.int64)
 
     readings = [[np.zeros(len(values), np.int64)] for _ in range(count)]
     for day, part in _by_day(term, days):
@@ -63,12 +63,13 @@ def window(term: Term, days: Sequence[int], views: Sequence[Longs]) -> Window:
     return Window(np.array(classes), seen(term, examples, domains))
 
 
-def _substituted(term: Term, new: Mapping[int, Term]) -> Term:
+def substituted(term: Term, new: Mapping[int, Term]) -> Term:
+    """A term with some of its variables replaced."""
     if isinstance(term, int):
         return term
     if term[0] == "var":
-        return new[term[1]]
-    return term[0], *[_substituted(x, new) for x in term[1:]]
+        return new.get(term[1], term)
+    return term[0], *[substituted(x, new) for x in term[1:]]
 
 
 def _by_day(term: Term, days: Sequence[int]) -> list[tuple[int, Term]]:

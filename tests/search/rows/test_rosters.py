@@ -5,7 +5,7 @@ from itertools import pairwise, product
 
 import numpy as np
 import pytest
-from rosters import SHIFTS, SPELLINGS, cells, roster
+from rosters import SHIFTS, SPELLINGS, cells, roster, with_helpers
 
 import hybrid
 from hybrid._deadline import Deadline
@@ -77,6 +77,15 @@ def test_all_that_it_offers_is_a_solution_at_that_cost(most_states, monkeypatch)
     problems = [(roster(seed, people=5), seed) for seed in range(30, 44)]
     solved = [bool(offers(*each, 6)) for each in problems if recognised(each[0])]
     assert sum(solved) >= 0.9 * len(solved) > 6
+
+
+@pytest.mark.parametrize("seed", range(len(SPELLINGS)))
+def test_variables_for_counts_flags_and_costs_are_computed(seed):
+    problem = with_helpers(seed, days=7)
+    assert recognised(problem).rest.is_empty(model_of(problem))
+    best = hybrid.solve(problem, "cpsat", workers=1)
+    assert best.status == "OPTIMAL"
+    assert best.objective <= min(offers(problem, seed, 9)) <= best.objective + 9
 
 
 def test_an_automaton_takes_just_the_rows_that_keep_the_rules():
