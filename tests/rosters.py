@@ -80,6 +80,10 @@ def roster(seed, spelling=None, people=4, days=14, side_rules=True):
             if not ((values[:-1] == 2) & (values[1:] == 1)).any():
                 p.add(hybrid.regular(row, steps, "off", SHIFTS))
         p.add(hybrid.forbidden(x[0, :2], [(SHIFTS[planted[0, 0] - 1], "*")]))
+    if x is not None:
+        p.add((x[0] == x[1])[(planted[0] == planted[1]) & (rng.random(days) < 0.3)])
+        p.add((x[1] != x[2])[(planted[1] != planted[2]) & (rng.random(days) < 0.3)])
+        p.add([x[2, 0] == x[3, 0], x[0, 1] != x[3, 1]], cost=rng.integers(1, 9, 2))
     p.add(has[int(rng.integers(4))][rng.random((people, days)) < 0.3], cost=2)
     staffed, costs = has[1].sum(axis=0), []
     if rng.random() < 0.5:
@@ -117,6 +121,6 @@ def with_helpers(seed, people=4, days=14):
     )
     p.add(staffed[5:7] == 0, cost=rng.integers(1, 30, 2))
     lacking = p.array("lacking", days, range(people + 1))
-    p.add([lacking >= 1 - night.sum(axis=0), p.var("none", [0]) == night[0].sum()])
-    p.minimize(price.sum() + 9 * lacking.sum() - 2 * idle.sum())
+    p.add([lacking >= 1 - night.sum(axis=0), (none := p.var("none", [0])) == night[0].sum()])
+    p.minimize(price.sum() + 9 * lacking.sum() - 2 * idle.sum() + (none < 1))
     return p

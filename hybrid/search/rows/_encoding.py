@@ -106,7 +106,7 @@ class RosterEncoding(RuledEncoding):
 
     def _nearest(self, genes: Longs) -> Longs:
         if (values := self._rows.nearest(genes[: self._cells])) is None:
-            raise UnsupportedError("a row cannot keep the rules on its own days")
+            raise UnsupportedError("a row cannot keep its own rules; `explain` says which clash")
         return values
 
     def improved(self, genes: Longs, effort: float, weights: RuleWeights, below: float) -> Improved:

@@ -15,6 +15,7 @@ from hybrid.model import _terms
 from hybrid.model._bounds import bounds
 from hybrid.model._domain import Domain
 from hybrid.model._formula import Formula, Relation, as_term
+from hybrid.model._objective import Objective
 from hybrid.model._terms import Term
 from hybrid.model.constraints._element import Lookup
 from hybrid.structure._constraints import constraint_arrays
@@ -81,24 +82,33 @@ class Helpers:
         for x in np.flatnonzero(cells.cell_of < 0).tolist():
             if len(codes := definitions.domains[x].codes) == 1:
                 self.computed[x], self._depths[x] = codes[0], 0
-        self._compute_flags({*definitions.of})
+        self._compute_flags({*definitions.of}, part.objective)
         for definition in self._deadline.paced(definitions.of.values()):
             with suppress(UnknownError):
                 self._compute(definition)
 
-    def _compute_flags(self, defined: set[int]) -> None:
-        """A 0/1 variable that some cells force to 1 is 0 otherwise; or else the other way round."""
+    def _compute_flags(self, defined: set[int], objective: Objective | None) -> None:
+        """A 0/1 variable that some cells force to 1 is 0 otherwise, or the other way round.
+
+        One is left to the search if a sum or the cost would rather have it as it is forced to be.
+        """
+        atoms = _terms.linear_form(objective.cost_term())[0] if objective else {}
+        wanted = {*_wanted(atoms, "le")}
         forced: dict[int, list[list[Term]]] = defaultdict(lambda: [[], []])
         ruled_out = cache(_ruled_out)
         for shape, scope, cost in self._deadline.paced(self._shaped):
             others = [x for x in scope if x not in self._depths]
+            for each in shape.comparisons if len(others) > 1 else ():
+                wanted.update((scope[i], code) for i, code in _wanted(each.atoms, each.name))
             if cost is None and len(others) == 1 and others[0] not in defined:
                 with suppress(UnknownError):
                     for code, condition in ruled_out(shape, scope.index(others[0])):
                         forced[others[0]][1 - code].append(self._on_cells(condition, scope))
         for x, (to_zero, to_one) in forced.items():
-            term = _terms.join("or", to_one) if to_one else ("not", _terms.join("or", to_zero))
-            self.computed[x], self._depths[x] = term, 1
+            if to_one and (x, 1) not in wanted:
+                self.computed[x], self._depths[x] = _terms.join("or", to_one), 1
+            elif to_zero and (to_one or (x, 0) not in wanted):
+                self.computed[x], self._depths[x] = ("not", _terms.join("or", to_zero)), 1
 
     def _compute(self, definition: Definition) -> None:
         x, reads, domains = definition.variable, definition.reads, self._cells.domains
@@ -125,6 +135,8 @@ class Helpers:
         for k, c in enumerate(self._deadline.paced(self._numbers)):
             with suppress(UnknownError):
                 term, scope = numbered(self._condition(k))
+                if not scope and not folded(term, {}):
+                    continue  # as a side rule it is seen to be broken
                 replaced.append(c)
                 if scope:
                     sharing[term, self._shaped[k].cost is None].append([c, *scope])
@@ -142,9 +154,17 @@ class Helpers:
         if not conditions or len(shape.conditions) > 1:
             plain = self._plain(as_term(shape.relation), shape.domains)
             conditions = [*conditions, self._on_cells(plain, scope)]
-        if 0 in conditions:
-            raise UnknownError
         return _terms.join("and", [each for each in conditions if each != 1])
+
+
+def _wanted(atoms: dict[Term, int], comparison: str) -> Iterator[tuple[int, int]]:
+    """Each variable of a sum with 1 if a higher value may help the comparison, and 0 if a lower."""
+    for atom, factor in atoms.items():
+        match atom:
+            case ("var", x) if comparison in ("eq", "ne"):
+                yield from [(x, 0), (x, 1)]
+            case ("var", x):
+                yield x, int((factor > 0) == (comparison in ("ge", "gt")))
 
 
 def _ruled_out(shape: Shape, place: int) -> list[tuple[int, Term]]:

@@ -1,6 +1,6 @@
 """Sorts a model's rules and costs into those on a cell, on a few days of a row, and on a sum."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 from typing import Any, NamedTuple
@@ -33,17 +33,24 @@ class Placed(NamedTuple):
     factors: Longs
 
 
+def window_on_views(cells: Cells, term: Term, days: Sequence[int], views: Sequence[int]) -> Window:
+    return window(term, days, [cells.views[view] for view in views])
+
+
 class Reading:
-    def __init__(self, cells: Cells, automata: Automata, longest: int) -> None:
+    def __init__(
+        self, cells: Cells, automata: Automata, windows: Callable[..., Window], longest: int
+    ) -> None:
         """No rule of more than `longest` days goes into the automata."""
         self.cells, self.automata, self._longest = cells, automata, longest
+        self.longest_taken = 0
         self.allowed, self.costs = cells.allowed.copy(), np.zeros(cells.allowed.shape, np.int64)
         self.rules: list[tuple[int, Longs]] = []  # a root, and the cells where it begins
         self.priced: list[Placed] = []  # windows of several days
         self._cell_of, self._view_of = cells.cell_of.tolist(), cells.view_of.tolist()
         self._numbered = cache(numbered)
         self.counters = Counters(cells.domains)
-        self._window, self._root = cache(self._new_window), cache(automata.of_window)
+        self._window, self._root = windows, cache(automata.of_window)
 
     def take(self, batch: Batch, numbers: Longs) -> Mask:
         """Returns which members it has taken whole. Their variables must have the same views."""
@@ -88,7 +95,29 @@ class Reading:
             with suppress(UnknownError):
                 self._take_window(batch)
                 return
-        self._take_sum(batch, numbers)
+        for part in self._by_value(batch):
+            self._take_sum(batch.of(part), numbers)
+
+    def _by_value(self, batch: Batch) -> list[Term]:
+        """A test of whether two cells are equal, as a term for each value; any other as it is.
+
+        In the relaxation, the difference of their codes would be 0 on average.
+        """
+        match batch.term:
+            case ("not", ("eq" | "ne" as name, ("var", 0) as a, ("var", 1) as b)):
+                is_equation = name == "ne"
+            case ("eq" | "ne" as name, ("var", 0) as a, ("var", 1) as b):
+                is_equation = name == "eq"
+            case _:
+                return [batch.term]
+        domains = [self.cells.domains[x] for x in batch.scopes[0]]
+        if (self.cells.cell_of[batch.scopes[0]] < 0).any() or max(map(len, domains)) < 3:
+            return [batch.term]
+        codes = sorted({code for domain in domains for code in domain.codes})
+        pairs = [(("eq", a, code), ("eq", b, code)) for code in codes]
+        if batch.factors is None:
+            return [("eq", *x) if is_equation else ("le", ("add", *x), 1) for x in pairs]
+        return [("and", *x) if is_equation else ("gt", *x) for x in pairs]
 
     def _span(self, positions: Any, scope: list[int]) -> float:
         """The days from the first of some variables to the last; infinite if not in one row."""
@@ -100,10 +129,8 @@ class Reading:
         """That of a term on the whole scope, and a position on its first day."""
         first = min(cells := [self._cell_of[x] for x in scope])
         days, views = [cell - first for cell in cells], [self._view_of[x] for x in scope]
+        self.longest_taken = max(self.longest_taken, 1 + max(days))
         return self._window(term, (*days,), (*views,)), days.index(0)
-
-    def _new_window(self, term: Term, days: tuple[int, ...], views: tuple[int, ...]) -> Window:
-        return window(term, days, [self.cells.views[view] for view in views])
 
     def _take_window(self, batch: Batch) -> None:
         found, column = self._window_at(batch.term, batch.scopes[0].tolist())

@@ -1,7 +1,9 @@
 """The Roster of a model."""
 
+import math
 from collections import defaultdict
 from contextlib import suppress
+from functools import cache, partial
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from hybrid.model._terms import Term
 from hybrid.model.constraints._all_different import AllDifferent
 from hybrid.model.constraints._regular import Regular
 from hybrid.structure._constraints import constraint_arrays
+from hybrid.structure._folding import value_of
 from hybrid.structure._rest import LEAST_COVERAGE, Rest, UnknownError
 from hybrid.structure._shapes import conjuncts
 from hybrid.structure._structure import Structure, recogniser
@@ -27,11 +30,11 @@ from hybrid.structure.rows._batches import (
     placed,
     without,
 )
-from hybrid.structure.rows._cells import Cells, cells_of
+from hybrid.structure.rows._cells import cells_of
 from hybrid.structure.rows._counters import Counter, Use
 from hybrid.structure.rows._helpers import Helpers, attach_views
 from hybrid.structure.rows._plain import plain_condition, plain_number
-from hybrid.structure.rows._reading import Reading
+from hybrid.structure.rows._reading import Reading, window_on_views
 from hybrid.structure.rows._roster import Roster, Tariff
 from hybrid.structure.rows._windows import substituted
 
@@ -46,18 +49,20 @@ def roster_of(structure: Structure) -> Roster | None:
     attach_views(structure, cells, stated)
     helpers = Helpers(structure, cells)
     stated = helpers.restated(stated)
+    windows, too_long = cache(partial(window_on_views, cells)), math.inf
     for longest in _LONGEST:
-        with suppress(TooManyStatesError):
-            return _Recognition(structure, cells, helpers.computed, longest).roster(stated)
+        if longest < too_long:
+            reading = Reading(cells, Automata(cells.size, structure.deadline), windows, longest)
+            with suppress(TooManyStatesError):
+                return _Recognition(structure, reading, helpers.computed).roster(stated)
+            too_long = reading.longest_taken
     return None
 
 
 class _Recognition:
-    def __init__(
-        self, structure: Structure, cells: Cells, computed: dict[int, Term], longest: int
-    ) -> None:
-        self._structure, self._cells, self._computed = structure, cells, computed
-        self._reading = Reading(cells, Automata(cells.size, structure.deadline), longest)
+    def __init__(self, structure: Structure, reading: Reading, computed: dict[int, Term]) -> None:
+        self._structure, self._computed = structure, computed
+        self._reading, self._cells = reading, reading.cells
         self._arrays = constraint_arrays(structure)
         self._is_left = np.zeros(len(self._arrays.costs), np.bool_)
         self._left_costs: list[Batch] = []
@@ -100,6 +105,9 @@ class _Recognition:
 
     def _take(self, batch: Batch, numbers: Longs) -> Mask:
         """A cost that also has other variables is left whole, so that it never counts twice."""
+        if batch.factors is not None and not batch.scopes.size:
+            self._fixed_cost += value_of(batch.term, {}) * int(batch.factors.sum())
+            return np.ones(len(numbers), np.bool_)
         if batch.factors is not None and (self._cells.cell_of[batch.scopes[0]] < 0).any():
             return np.zeros(len(numbers), np.bool_)
         return self._reading.take(batch, numbers)
@@ -132,7 +140,7 @@ class _Recognition:
         mentions = np.bincount(self._arrays.scopes.items, minlength=count)
         prices: dict[int, list[Use]] = defaultdict(list)
         for batch in self._left_costs:
-            if batch.scopes.shape[1] > 1:
+            if batch.scopes.shape[1] != 1:
                 mentions[batch.scopes] = -1
                 continue
             try:

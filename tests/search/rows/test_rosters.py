@@ -88,6 +88,15 @@ def test_variables_for_counts_flags_and_costs_are_computed(seed):
     assert best.objective <= min(offers(problem, seed, 9)) <= best.objective + 9
 
 
+def test_a_flag_that_pays_where_it_is_not_forced_is_searched():
+    p = hybrid.Problem()
+    (off, _, _, night), _ = cells(p, "shifts", 4, 7)
+    bonus = p.array("bonus", 4, [0, 1])
+    p.add([off[:, :-1] | off[:, 1:], bonus >= night[:, 2]])
+    p.minimize(20 * night.sum() - bonus.sum())
+    assert min(offers(p, 0, 3)) == -4
+
+
 def test_an_automaton_takes_just_the_rows_that_keep_the_rules():
     p = hybrid.Problem()
     (off, early, _, night), _ = cells(p, "shifts", 3, 5)
