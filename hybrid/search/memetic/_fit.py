@@ -7,6 +7,7 @@ from hybrid.structure._small_parts import small_parts
 from hybrid.structure._structure import Structure
 from hybrid.structure._tasks import may_have_tasks
 
+_COUNTERS = 3  # for each cell of a roster, beyond which its relaxation gets slow
 _STEEPNESS = 4  # a search that knows only half of a model is seldom the one to lead on it
 
 
@@ -54,8 +55,12 @@ def roster_fit(structure: Structure) -> float:
         return 0
     from hybrid.structure.rows._recognition import roster_of
 
+    if not (found := roster_of(structure)):
+        return 0
+    # Many counters for each cell are short rules that the automata had no room for.
+    room = _COUNTERS * len(found.allowed) / max(1, len(found.tariffs))
     # Its relaxation is blind to side rules, so they count twice.
-    return _specialists_fit(structure, found.rest) ** 2 if (found := roster_of(structure)) else 0
+    return _specialists_fit(structure, found.rest) ** 2 * min(1, room)
 
 
 def _specialists_fit(structure: Structure, rest: Rest) -> float:

@@ -30,6 +30,7 @@ class PolicyParameters:
     ahead: float = 0.1  # the part of a core that the others keep when it is ahead
     level: float = 0.5  # the same when nobody is
     near: float = 0.2  # a gap that a proof may close
+    tight: float = 0.02  # a gap below which its relaxation guides better than local search
     # Beside a specialist, which gains from all the time that it gets:
     hopeless: float = 0.06  # a gap at which it takes rests
     turn_seconds: float = 3.0  # before its first rest. Each turn is twice as long as the last.
@@ -224,9 +225,13 @@ class ConcurrentPolicy(Policy):
         if not run.is_feasible:  # the others tend to find a solution soon, or not at all
             is_due = quiet_for > self._parameters.patience_seconds
             return self._parameters.level if is_due and self._profile is Profile.GENERAL else None
+        gap = run.least_cost - run.bound
+        is_tight = gap < self._parameters.tight * abs(run.least_cost)
+        if is_tight and not self._blackboard.has_specialist:
+            is_quiet = quiet_for > self._parameters.grace_seconds
+            return self._parameters.ahead if is_quiet else self._parameters.level
         if quiet_for < self._parameters.grace_seconds + busy_for / 2:
             return None
-        gap = run.least_cost - run.bound
         if run.found_by == Session.name or self._is_closing_in(now):
             return self._parameters.ahead
         is_busy = quiet_for < self._parameters.quiet * busy_for

@@ -81,10 +81,8 @@ class Subsolver:
             self._best, self._gained_at = report.best.score, self._spent
         self._is_under_way = report.is_under_way
         if run.least_cost < cost or report.is_under_way:
-            blackboard.improved_at, blackboard.tried_at_gain = (
-                run.deadline.elapsed,
-                blackboard.tried,
-            )
+            blackboard.improved_at = run.deadline.elapsed
+            blackboard.tried_at_gain = blackboard.tried
         if report.weights is not None:
             blackboard.weights[self.kind] = report.weights
         pieces.give_back(order.piece, report.piece, had + work, slots)

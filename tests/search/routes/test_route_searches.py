@@ -163,6 +163,7 @@ def test_a_variable_that_only_a_rule_has():
     assert stated.objective == max(stated[vans.length(distance)]) < 0.7 * 3500
 
 
+@pytest.mark.filterwarnings("ignore:going on without routes")  # said once a solve takes 2 s
 def test_auto_proves_a_small_fleet_and_refutes_an_overfull_one():
     p, vans, _ = fleet(13, 3)
     p.add(vans.total(1) <= 5)
