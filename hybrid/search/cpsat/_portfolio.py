@@ -14,15 +14,20 @@ _FEW_CORES = 5
 _LONG_SUM = 4  # terms, from which it pays to raise the bound by unsatisfiable cores
 
 
-def on_cores(run: Run, cores: int, may_interleave: bool = False) -> dict[str, Any]:
+def on_cores(
+    run: Run, cores: int, may_interleave: bool = False, is_loose: bool = False
+) -> dict[str, Any]:
     """CP-SAT's parameters. A small machine gives a few complete searches a thread each.
 
     The heuristics get one more. On a few cores of a larger machine, all can take turns instead.
+    Once the bound has been seen to be loose, clause learning without a relaxation comes first.
     """
     has_machine = 1 < cores == available_cores()
     if cores > _FEW_CORES or not (has_machine or (may_interleave and run.optimises)):
         return {"num_workers": cores}
     needed, others = _complete_searches(run)
+    if is_loose:
+        needed, others = ["quick_restart_no_lp", "no_lp"], ["default_lp", "quick_restart"]
     complete = needed + others[: max(0, cores - len(needed))]
     threads = len(complete) + 1 if has_machine else cores
     chosen = {"subsolvers": complete, "num_full_subsolvers": len(complete)}

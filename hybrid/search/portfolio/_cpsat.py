@@ -46,6 +46,7 @@ class Policy:
         self._factor = blackboard.shares.cpsat
         self._parameters = blackboard.setup.parameters(PolicyParameters)
         self._profile = Profile.of(self._run.workspace.structure)
+        self._is_loose = False  # whether its bound was far off when it last stalled
         self._due = self._parameters.delay * min(2, pool.slots)
         if self._run.optimises:
             self._due = self._parameters.optimising_delay
@@ -97,7 +98,7 @@ class Policy:
     def _on_part(self, cores: int) -> dict[str, Any]:
         if is_propositional(self._run.workspace):  # a relaxation of tables only slows it down
             return {"num_workers": cores, "linearization_level": 0}
-        return on_cores(self._run, cores, may_interleave=True)
+        return on_cores(self._run, cores, may_interleave=True, is_loose=self._is_loose)
 
 
 class SingleCorePolicy(Policy):
@@ -177,6 +178,8 @@ class ConcurrentPolicy(Policy):
             self._turn *= 2
         elif self._has_stalled(now):
             self._patience *= 2
+            self._is_loose = self._run.is_feasible and not self._is_near()
+            self._is_loose &= not self._blackboard.has_specialist  # then only its bound matters
             self._cores = 0
             self._repairs.begin(self._patience / 8)
         else:
@@ -238,8 +241,8 @@ class ConcurrentPolicy(Policy):
         if self._is_outclassed() or (self._blackboard.has_specialist and is_busy):
             return None
         is_level = self._session.least_cost <= run.least_cost
-        return (
-            self._parameters.level
-            if is_level or gap < self._parameters.near * abs(run.least_cost)
-            else None
-        )
+        return self._parameters.level if is_level or self._is_near() else None
+
+    def _is_near(self) -> bool:
+        run = self._run
+        return run.least_cost - run.bound < self._parameters.near * abs(run.least_cost)
