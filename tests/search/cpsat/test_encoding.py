@@ -80,6 +80,14 @@ def test_costs_on_pairs_of_values_get_no_strong_relaxation(monkeypatch):
         assert ("reduced_costs" in parameters["subsolvers"]) == is_relaxed
 
 
+def test_after_a_loose_bound_no_search_on_two_cores_has_a_relaxation(monkeypatch):
+    monkeypatch.setattr(_portfolio, "available_cores", lambda: 2)
+    run = Run(model_of(hybrid.generate.queens(4).softened()), Deadline())
+    for is_loose in (False, True):
+        names = _portfolio.on_cores(run, 2, is_loose=is_loose)["subsolvers"]
+        assert all(name.endswith("no_lp") for name in names) == is_loose
+
+
 @pytest.mark.parametrize("workers", [2, 8])
 def test_with_a_learned_order_no_other_search_finds_the_solution(
     workers, cpsat_in_thread, monkeypatch
