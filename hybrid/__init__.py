@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from hybrid._gantt import gantt as gantt
     from hybrid._possible import possible_values as possible_values
     from hybrid._solve import learn_weights as learn_weights, solve as solve
+    from hybrid.choices._alternatives import alternatives as alternatives
+    from hybrid.choices._pareto import Front as Front, pareto as pareto
     from hybrid.formats._read import read as read
     from hybrid.formats.xcsp3._writer import write as write
     from hybrid.model._problem import Problem as Problem
@@ -67,6 +69,9 @@ if TYPE_CHECKING:
 
 _PACKAGES = ("compare", "generate", "learn", "search")
 _HOMES = {
+    "alternatives": "choices._alternatives",
+    "Front": "choices._pareto",
+    "pareto": "choices._pareto",
     "count": "_enumerate",
     "possible_values": "_possible",
     "solutions": "_enumerate",

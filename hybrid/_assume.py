@@ -1,14 +1,18 @@
-"""What holds for one call only: assumptions, and a hint."""
+"""What holds for one call only: a deadline, assumptions, and a hint."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from hybrid._errors import HybridError, warn
+from hybrid._deadline import Deadline, Stop
+from hybrid._errors import HybridError, naming, warn
 from hybrid.model._data import is_series
-from hybrid.model._model import Model, spelling_in
-from hybrid.model._problem import Problem, model_of, problem_of
+from hybrid.model._model import Model, checked_cost, spelling_in
+from hybrid.model._problem import Problem, model_of, problem_of, soft_families
+from hybrid.model._terms import as_constant
+from hybrid.model.costs._tariff import CHANGES, Change
 from hybrid.model.expressions._cells import is_unknown
 from hybrid.model.expressions._expression import Variable
 from hybrid.model.expressions._labels import as_dict, shown
@@ -16,6 +20,19 @@ from hybrid.model.expressions._nested import leaves
 from hybrid.runtime._result import Result
 
 Hint = Result | Mapping[Any, Any] | None
+
+
+@contextmanager
+def one_call(time_limit: float | None, stop: Stop | None) -> Iterator[Deadline]:
+    """The deadline of a call. If it is stopped, CP-SAT's process does not wait for another."""
+    deadline = Deadline(time_limit, stop)
+    try:
+        yield deadline
+    finally:
+        if deadline.is_stopped:
+            from hybrid.search.cpsat._connection import end_idle
+
+            end_idle()
 
 
 def snapshot(problem: Problem, assume: Any = None) -> Model:
@@ -50,6 +67,24 @@ def hinted_codes(model: Model, hint: Hint) -> dict[int, int]:
     if not isinstance(values, Mapping):
         raise HybridError(f"a hint is a Result, or a dict from variables to values, not {hint!r}")
     return _codes_of_dict(model, values)
+
+
+def charge_for_changes(model: Model, hint: Mapping[int, int], cost: Any) -> None:
+    """Add a soft constraint for each hinted variable, but for those that a fleet's measures add."""
+    with naming(lambda: "change_cost"):
+        price = checked_cost(cost)
+        if CHANGES in model.penalties or CHANGES in soft_families(model):
+            raise HybridError(f"the problem has a cost named {CHANGES!r} already; rename that")
+    if price.denominator > 1 and model.number_type is float:
+        model.number_type = type(cost)
+    variables, known, derived = model.variables, model.constraints_by_name, model.derived_variables
+    for x, code in ((variables[x], code) for x, code in hint.items()):
+        if x not in derived:
+            stays = model.formula(("eq", ("var", 0), as_constant(x.domain, code)))
+            name = f"{CHANGES} of {x.name}"
+            while name in known:
+                name += "'"
+            known[name] = Change(name, (x,), stays, price, family=CHANGES)
 
 
 def _codes_of_dict(model: Model, hint: Mapping[Any, Any]) -> dict[int, int]:

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from numbers import Real
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from hybrid._errors import HybridError
 
@@ -17,18 +17,29 @@ class Expired(Exception):  # noqa: N818 - the normal end of a run, not an error
     """Unwinds a run whose time is up."""
 
 
-class Deadline:
-    """A point in time that long loops poll. Cancelling it brings it forward to now."""
+class Stop(Protocol):
+    """What another thread sets to end a call, such as a `threading.Event`."""
 
-    def __init__(self, seconds: float | None = None) -> None:
+    def is_set(self) -> bool: ...
+
+
+class Deadline:
+    """A point in time that long loops poll. Cancelling it, or its `stop`, makes it expire."""
+
+    def __init__(self, seconds: float | None = None, stop: Stop | None = None) -> None:
         # NumPy counts a timedelta as a real number, whatever its unit.
         is_number = isinstance(seconds, Real) and type(seconds).__name__ != "timedelta64"
         if seconds is not None and not (is_number and seconds >= 0):
             raise HybridError(f"the time limit must be a number of seconds, not {seconds!r}")
+        if stop is not None and (isinstance(stop, type) or not hasattr(stop, "is_set")):
+            raise HybridError(f"stop must be a threading.Event, or have its is_set, not {stop!r}")
+        self._stop, self._was_stopped = stop, False
         self._parent: Deadline | None = None
         self._start = time.perf_counter()
         self.seconds = math.inf if seconds is None else float(seconds)
         self._end = self._start + self.seconds
+        # The seconds after which it expires early. Nothing plans for that, as they may be put off.
+        self.early = math.inf
 
     @property
     def elapsed(self) -> float:
@@ -39,8 +50,18 @@ class Deadline:
         own = max(0.0, self._end - time.perf_counter())
         return min(own, self._parent.remaining) if self._parent else own
 
+    @property
+    def is_stopped(self) -> bool:
+        """Whether its `stop` has been set, even if that was cleared again."""
+        if self._stop is not None and self._stop.is_set():
+            self._was_stopped = True
+        return self._was_stopped or bool(self._parent and self._parent.is_stopped)
+
     def check(self) -> None:
-        if time.perf_counter() >= self._end:
+        now = time.perf_counter()
+        if now >= self._end or now - self._start >= self.early:
+            raise Expired
+        if self._stop is not None and self.is_stopped:
             raise Expired
         if self._parent:
             self._parent.check()

@@ -28,6 +28,8 @@ class HybridWarning(UserWarning):
 class TimeLimitError(HybridError, TimeoutError):
     """Time ran out where a part of the answer would mislead. `found` counts its solutions.
 
+    A `stop` that is set raises it too. Then `stop` is interrupt, and not time_limit.
+
     >>> try:
     ...     hybrid.count(hybrid.generate.queens(30), time_limit=0)
     ... except hybrid.TimeLimitError as error:
@@ -35,13 +37,14 @@ class TimeLimitError(HybridError, TimeoutError):
     0
     """
 
-    def __init__(self, found: int) -> None:
+    def __init__(self, found: int, stop: str = "time_limit") -> None:
         super().__init__(found)
-        self.found = found
+        self.found, self.stop = found, stop
 
     def __str__(self) -> str:
         shown = f"{self.found:,}" if self.found < 10**24 else "very many"
-        return f"the time limit ran out after {shown} solutions, and there may be more"
+        cause = "it was stopped" if self.stop == "interrupt" else "the time limit ran out"
+        return f"{cause} after {shown} solutions, and there may be more"
 
 
 class UnsupportedError(HybridError):

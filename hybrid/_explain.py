@@ -1,25 +1,28 @@
 """Why a problem has no solution: a minimal set of constraints that cannot hold together."""
 
-from bisect import bisect_left
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache, partial
+from itertools import chain
 from typing import Any
 
-from hybrid._assume import snapshot
-from hybrid._deadline import Deadline, Expired
+from hybrid._assume import one_call, snapshot
+from hybrid._deadline import Deadline, Expired, Stop
 from hybrid._errors import TooLargeError
+from hybrid._options import Rule
 from hybrid._scalars import takes_numpy
-from hybrid.learn._learner import LearnerLike
+from hybrid.learn._learner import Learner, LearnerLike
 from hybrid.learn._registry import as_learner
 from hybrid.model._model import Constraint
 from hybrid.model._problem import Problem
 from hybrid.runtime._result import Status
 from hybrid.runtime._run import Run
-from hybrid.search.portfolio._auto import Auto
+from hybrid.search._conflicts import ConflictMinimiser, Group
 
-_TYPICAL_TRIALS = 30  # solves of a part of the problem, on the way to a minimal conflict
-_WORTH_A_CORE_SECONDS = 1.0
+# Ruling whole families out first pays with more rules than these, and so many to a family.
+_FEW_RULES, _FEWEST_MEMBERS = 20, 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,8 +60,12 @@ def explain(
     seed: int = 0,
     learner: LearnerLike = "wndi",
     assume: Any = None,
+    by: str | None = None,
+    stop: Stop | None = None,
 ) -> Explanation:
     """Find a minimal conflict among the hard constraints, trying those learned to be hard first.
+
+    With `by="name"`, all that one call of `add` has stated count as one, under the name it gave.
 
     >>> p = hybrid.Problem()
     >>> x = p.var("x", range(10))
@@ -66,31 +73,70 @@ def explain(
     >>> hybrid.explain(p).names
     ['rule[0]', 'rule[2]']
     """
-    return explain_in(Run(snapshot(problem, assume), Deadline(time_limit), seed=seed), learner)
+    with one_call(time_limit, stop) as deadline:
+        return explain_in(Run(snapshot(problem, assume), deadline, seed=seed), learner, by)
 
 
-def explain_in(run: Run, learner: LearnerLike = "wndi") -> Explanation:
+def explain_in(run: Run, learner: LearnerLike = "wndi", by: str | None = None) -> Explanation:
+    Rule(str, choices=["name"], optional=True).check("by", by)
     definitions = [constraint for constraint in run.model.constraints if constraint.is_definition]
-    chosen, minimiser = as_learner(learner), _ConflictMinimiser(run, definitions)
+    chosen, minimiser = as_learner(learner), ConflictMinimiser(run, definitions)
     hard = [each for each in run.model.constraints if each.cost is None and not each.is_definition]
-    status = Status.UNKNOWN
+    status, families = Status.UNKNOWN, _families(hard)
     with run.until_stopped():
         run.prepare()
-        status = Status.UNSAT if minimiser.conflicts(hard) else Status.SAT
-        if status is Status.UNSAT and (core := minimiser.core(hard)):
-            minimiser.minimise(core)
+        status = Status.UNSAT if minimiser.conflicts(families) else Status.SAT
+        if status is Status.UNSAT and by:
+            minimiser.minimise(sorted(families, key=len))
         elif status is Status.UNSAT:
-            with suppress(TooLargeError):  # then the order of declaration will do
-                weights = dict(zip(run.model.constraints, chosen.weights_for(run), strict=True))
-                hard.sort(key=lambda constraint: -weights[constraint])
-            minimiser.minimise(hard)
-    kept = set(minimiser.smallest)
+            _minimise(hard, minimiser, cache(partial(_weights, run, chosen)))
+    kept = {*chain(*minimiser.smallest)}
+    names = (
+        [_name(own) for own in families if own[0] in kept]
+        if by
+        else [c.name for c in hard if c in kept]
+    )
     return Explanation(
         status=status,
-        names=[constraint.name for constraint in run.model.constraints if constraint in kept],
+        names=names,
         minimal=status is Status.UNSAT and run.stop == "finished",
         stop=run.stop,
     )
+
+
+def _minimise(
+    hard: list[Constraint], minimiser: ConflictMinimiser, weights: Callable[[], dict[str, float]]
+) -> None:
+    """Whole families go first, and then their members. `weights` learns when it is first called."""
+
+    def hardest_first(groups: list[Group]) -> list[Group]:
+        return sorted(groups, key=lambda group: -max(weights().get(c.name, 0) for c in group))
+
+    if len(hard) > _FEW_RULES and _FEWEST_MEMBERS * len(minimiser.smallest) <= len(hard):
+        minimiser.minimise(hardest_first(minimiser.smallest))
+    kept = {*chain(*minimiser.smallest)}
+    members: list[Group] = [(constraint,) for constraint in hard if constraint in kept]
+    minimiser.minimise(minimiser.core(members) or hardest_first(members))
+
+
+def _weights(run: Run, learner: Learner) -> dict[str, float]:
+    with suppress(TooLargeError):  # then the order of declaration will do
+        return dict(zip(run.model.constraints_by_name, learner.weights_for(run), strict=True))
+    return {}
+
+
+def _families(constraints: list[Constraint]) -> list[Group]:
+    families = defaultdict(list)
+    for constraint in constraints:
+        families[constraint.family].append(constraint)
+    return [*map(tuple, families.values())]
+
+
+def _name(family: Group) -> str:
+    """One that was given no name is known by its first and last members."""
+    if isinstance(name := family[0].family, str):
+        return name
+    return f"{family[0].name} to {family[-1].name}" if family[1:] else family[0].name
 
 
 def conflicting_assumptions(
@@ -99,66 +145,10 @@ def conflicting_assumptions(
     """The places of some assumptions that conflict in `problem`, given that all together do."""
     run = Run(snapshot(problem, assumptions).hard_only(), Deadline(time_limit))
     first = len(run.model.constraints) - len(assumptions)
-    given, assumed = list(run.model.constraints[:first]), list(run.model.constraints[first:])
-    minimiser = _ConflictMinimiser(run, given)
+    minimiser = ConflictMinimiser(run, run.model.constraints[:first])
+    assumed: list[Group] = [(constraint,) for constraint in run.model.constraints[first:]]
     minimiser.smallest = assumed
     with suppress(Expired):
         minimiser.minimise(assumed)
     kept = set(minimiser.smallest)
-    return [place for place, constraint in enumerate(assumed) if constraint in kept]
-
-
-class _ConflictMinimiser:
-    def __init__(self, run: Run, given: Sequence[Constraint] = ()) -> None:
-        """The `given` constraints always hold, and are no part of a conflict."""
-        self._run, self._given = run, given
-        self.smallest: list[Constraint] = []  # the last conflict found; each lies in the one before
-
-    def conflicts(self, constraints: list[Constraint]) -> bool:
-        trial = Run(
-            self._run.model.hard_only([*self._given, *constraints]),
-            self._run.deadline,
-            seed=self._run.seed,
-            workers=1,
-        )
-        Auto().execute(trial)
-        if refuted := trial.result().status is Status.UNSAT:
-            self.smallest = constraints
-        return refuted
-
-    def core(self, constraints: list[Constraint]) -> list[Constraint] | None:
-        """A conflict from CP-SAT, if shrinking the whole would take longer than asking for one."""
-        run = self._run
-        refutation = run.deadline.elapsed - run.stats["read_seconds"]
-        if refutation * min(len(constraints), _TYPICAL_TRIALS) < _WORTH_A_CORE_SECONDS:
-            return None
-        from hybrid.search.cpsat._session import CpsatError, Session
-
-        model = run.model.hard_only([*constraints, *self._given])
-        trial = Run(model, run.deadline, seed=run.seed, workers=1)
-        with suppress(CpsatError), Session(trial, recheck=False, for_cores=True) as session:
-            session.start({"num_workers": 1, "linearization_level": 2})
-            session.wait(1 + 3 * refutation)
-            core = [constraints[c] for c in sorted(session.core) if c < len(constraints)]
-            if core and self.conflicts(core):  # this also checks CP-SAT's claim
-                return core
-        return None
-
-    def minimise(self, candidates: list[Constraint]) -> None:
-        """Shrink a conflict until it is minimal.
-
-        The last constraint of the shortest prefix that conflicts is needed, so it is set aside.
-        """
-        needed: list[Constraint] = []
-        while candidates:
-            length = len(candidates)
-            if self.conflicts(needed + candidates[:-1]):
-                length = self._shortest_prefix(needed, candidates[:-1])
-            if not length:
-                return
-            *candidates, last = candidates[:length]
-            needed.append(last)
-
-    def _shortest_prefix(self, needed: list[Constraint], candidates: list[Constraint]) -> int:
-        lengths = range(len(candidates))
-        return bisect_left(lengths, True, key=lambda n: self.conflicts(needed + candidates[:n]))
+    return [place for place, group in enumerate(assumed) if group in kept]

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 from matplotlib.collections import LineCollection
@@ -32,6 +33,24 @@ def save(figure: Figure, path: Path) -> None:
             figure.savefig(file, format=kind, dpi=_DPI)
     except ValueError as error:
         raise HybridError(f"{name}: {error}") from None
+
+
+def trade_offs(
+    points: Sequence[Sequence[float]], names: Sequence[str], title: str, path: Path | None
+) -> Figure:
+    """Draw the points once for each pair of goals."""
+    count = len(names) - 1
+    figure = Figure(figsize=(2 + 4 * count, 1.5 + 3 * count), layout="constrained")
+    values = np.array(points).reshape(-1, len(names)).T
+    for across, up in combinations(range(len(names)), 2):
+        axes = figure.add_subplot(count, count, (up - 1) * count + across + 1)
+        axes.scatter(values[across], values[up], s=30 if len(points) < 50 else 8)
+        axes.set_xlabel(names[across], parse_math=False)
+        axes.set_ylabel(names[up], parse_math=False)
+    figure.suptitle(title)
+    if path is not None:
+        save(figure, path)
+    return figure
 
 
 def constraint_graph(problem: Problem, marked: Sequence[Constraint], path: Path) -> None:

@@ -3,8 +3,8 @@
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
-from hybrid._assume import chosen_variables, snapshot
-from hybrid._deadline import Deadline, Expired
+from hybrid._assume import chosen_variables, one_call, snapshot
+from hybrid._deadline import Deadline, Expired, Stop
 from hybrid._errors import HybridError, TimeLimitError, naming
 from hybrid._scalars import takes_numpy
 from hybrid.model import _terms
@@ -29,6 +29,7 @@ def possible_values(
     *,
     assume: Any = None,
     time_limit: float | None = None,
+    stop: Stop | None = None,
 ) -> dict[Any, list[Hashable]]:
     """For each variable, or each of `over`, the values that it has in some solution.
 
@@ -43,7 +44,11 @@ def possible_values(
     >>> hybrid.possible_values(p, {"price": 10 * x[0] + 5 * x[1]})
     {'price': [5, 10, 20]}
     """
-    model, deadline = snapshot(problem, assume).hard_only(), Deadline(time_limit)
+    with one_call(time_limit, stop) as deadline:
+        return _possible(snapshot(problem, assume).hard_only(), over, deadline)
+
+
+def _possible(model: Model, over: Any, deadline: Deadline) -> dict[Any, list[Hashable]]:
     items = model.variables if over is None else leaves(over)
     plain = [item for item in items if not _is_compound(item)]
     variables = list(dict.fromkeys(chosen_variables(model, plain)))
@@ -75,7 +80,7 @@ def _supported(model: Model, variables: Sequence[Variable], deadline: Deadline) 
     try:
         return Supports(run, variables).codes()
     except Expired:
-        raise TimeLimitError(run.solutions_found) from None
+        raise TimeLimitError(run.solutions_found, run.why_expired()) from None
 
 
 def _values_of(expression: Expression, model: Model, deadline: Deadline) -> list[Hashable]:

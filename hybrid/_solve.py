@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
-from hybrid._assume import Hint, hinted_codes, snapshot
-from hybrid._deadline import Deadline
+from hybrid._assume import Hint, charge_for_changes, hinted_codes, one_call, snapshot
+from hybrid._deadline import Deadline, Stop
+from hybrid._errors import HybridError
 from hybrid._scalars import takes_numpy
 from hybrid.learn._learner import LearnerLike
 from hybrid.learn._registry import as_learner
 from hybrid.model._problem import Problem
+from hybrid.runtime._enough import Enough
 from hybrid.runtime._result import Result
 from hybrid.runtime._run import Run
 from hybrid.search._method import Method
@@ -27,6 +29,10 @@ def solve(
     cluster: str | None = None,
     hint: Hint = None,
     assume: Any = None,
+    change_cost: Any = None,
+    stop: Stop | None = None,
+    gap: float | None = None,
+    patience: float | None = None,
 ) -> Result:
     """Find an assignment that keeps every hard constraint, and is best by objective and costs.
 
@@ -34,25 +40,36 @@ def solve(
     thread, with each better assignment. The time limit and Ctrl-C both return the best so far,
     and so does, with a warning, the failure of any part once there is a solution.
     `cluster` is the address of a Dask scheduler, whose workers then do the searching.
-    `hint` has values to try first, and `assume` constraints for this solve only.
+    `hint` has values to try first, and `assume` constraints for this solve only. With a
+    `change_cost`, each variable that leaves its hinted value costs that much.
+
+    It also ends once another thread sets the event `stop`, once the bound is within the share `gap`
+    of the objective, or once a solution has not been beaten for `patience` seconds.
 
     >>> hybrid.solve(hybrid.generate.queens(8), time_limit=10)
     <Result: SAT, finished>
     """
-    deadline, chosen = Deadline(time_limit), as_method(method)
-    run = Run(
-        snapshot(problem, assume),
-        deadline,
-        method=str(method),
-        seed=seed,
-        workers=workers,
-        cluster=cluster,
-        on_improve=on_improve,
-    )
-    with run.until_stopped():
-        run.hint = hinted_codes(run.model, hint)
-        chosen.execute(run)
-    return run.result()
+    if change_cost is not None and hint is None:
+        raise HybridError("change_cost is the price of leaving a hint, and there is no hint")
+    with one_call(time_limit, stop) as deadline:
+        chosen = as_method(method)
+        run = Run(
+            snapshot(problem, assume),
+            deadline,
+            method=str(method),
+            seed=seed,
+            workers=workers,
+            cluster=cluster,
+            on_improve=on_improve,
+            enough=Enough(gap, patience),
+        )
+        with run.until_stopped():
+            run.hint = hinted_codes(run.model, hint)
+            if change_cost is not None:
+                charge_for_changes(run.model, run.hint, change_cost)
+                run.stays_near_hint = not change_cost
+            chosen.execute(run)
+        return run.result()
 
 
 @takes_numpy

@@ -4,6 +4,7 @@ import json
 
 import pandas as pd
 import pytest
+from oracles import mixed_case
 
 import hybrid
 
@@ -52,3 +53,31 @@ def test_what_cannot_be_a_saved_assignment_must_fit(p):
         hybrid.solve(p, hint=pd.Series([1, 2], ["n", "n"]))
     with pytest.raises(hybrid.HybridError, match="no variable named 'gone'"):
         hybrid.solve(p, assume={"gone": 1})
+
+
+@pytest.mark.parametrize("price", [0, 0.5, 2])
+def test_a_change_cost_is_weighed_against_the_other_costs(price):
+    for seed in range(30):
+        case = mixed_case(seed, soft=True)
+        old = {name: values[-1] for name, values in [*case.domains.items()][1:]}
+        result = hybrid.solve(case.problem, hint=old, change_cost=price, workers=1)
+        changes = [sum(a[name] != old[name] for name in old) for a in case.solutions()]
+        totals = [case.cost(a) + price * n for a, n in zip(case.solutions(), changes, strict=True)]
+        assert result.objective == min(totals, default=None)
+        if totals:
+            assert (
+                result.costs["changes"]
+                == price * changes[case.solutions().index(result.assignment)]
+            )
+            assert result.violated == case.violated(result.assignment)
+
+
+def test_a_change_cost_needs_a_hint_and_its_own_name():
+    p = hybrid.generate.queens(4)
+    with pytest.raises(hybrid.HybridError, match="there is no hint"):
+        hybrid.solve(p, change_cost=1)
+    with pytest.raises(hybrid.HybridError, match="change_cost: a cost must be"):
+        hybrid.solve(p, hint={}, change_cost=-1)
+    p.penalize(p.variables[0], name="changes")
+    with pytest.raises(hybrid.HybridError, match="a cost named 'changes' already"):
+        hybrid.solve(p, hint={}, change_cost=1)

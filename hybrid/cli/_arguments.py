@@ -32,6 +32,12 @@ def parser(words: Sequence[str]) -> ArgumentParser:
     solve = command("solve", "_solve:solve", "solve an instance")
     solve.add_argument("--method", default="auto", metavar="M", help="see 'hybrid methods'")
     _time_and_seed(solve)
+    solve.add_argument(
+        "--gap", type=float, metavar="G", help="stop once the bound is this near, as in 0.01"
+    )
+    solve.add_argument(
+        "--patience", type=float, metavar="S", help="stop after so many seconds without a gain"
+    )
     _workers(solve)
     how_many = solve.add_mutually_exclusive_group()
     how_many.add_argument("--count", action="store_true", help="count the solutions")
@@ -46,6 +52,7 @@ def parser(words: Sequence[str]) -> ArgumentParser:
 
     explain = command("explain", "_inspect:explain", "name constraints that cannot hold together")
     _time_and_seed(explain)
+    explain.add_argument("--by", choices=["name"], help="whole groups, and not their members")
     _json(explain)
 
     verify = command("verify", "_inspect:verify", "check a solution against an instance")

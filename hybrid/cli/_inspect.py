@@ -33,7 +33,7 @@ def explain(arguments: Namespace) -> int:
     with run.until_stopped():
         read_into(run, arguments)
     if run.stop == "finished":
-        found = explain_in(run)
+        found = explain_in(run, by=arguments.by)
     else:
         found = Explanation(status=hybrid.Status.UNKNOWN, names=[], minimal=False, stop=run.stop)
     if arguments.json:
@@ -41,7 +41,7 @@ def explain(arguments: Namespace) -> int:
     else:
         print(str(found).splitlines()[0])
         for name in found.names:
-            print(f"  {run.model.constraints_by_name[name]}")
+            print(f"  {name if arguments.by else run.model.constraints_by_name[name]}")
     return INTERRUPTED if found.stop == "interrupt" else 0
 
 
@@ -67,19 +67,21 @@ def _accepted(model: Model, answer: Answer) -> str:
     if hard := [constraint for constraint in violated if constraint.cost is None]:
         heading = f"it breaks {len(hard)} of {len(model.constraints)} constraints"
         raise hybrid.HybridError("\n  ".join([heading, *map(str, hard[:20])]))
-    value = _verify.objective_of(model, answer.assignment, violated)
+    values = _verify.objectives_of(model, answer.assignment, violated)
     for claimed in answer.costs if model.optimises else ():
-        _check_claim(claimed.strip(), int(value * model.origin.scale))
-    shown = as_given(value.numerator, value.denominator, model.number_type)
-    if model.objective:
+        _check_claim(claimed.split(), [int(value * model.origin.scale) for value in values])
+    shown = " ".join([str(as_given(x.numerator, x.denominator, model.number_type)) for x in values])
+    if model.goals:
         return f"OK, with objective {shown}"
     return f"OK, at cost {shown}" if violated else "OK"
 
 
-def _check_claim(claimed: str, actual: int) -> None:
-    if not INTEGER.fullmatch(claimed) or len(claimed) > 30 or int(claimed) != actual:
+def _check_claim(claimed: list[str], actual: list[int]) -> None:
+    are_numbers = all(INTEGER.fullmatch(word) and len(word) <= 30 for word in claimed)
+    if not are_numbers or [*map(int, claimed)] != actual:
+        cost = " ".join(map(str, actual))
         raise hybrid.HybridError(
-            f"it is a solution of cost {actual}, but claims {excerpt(claimed)}"
+            f"it is a solution of cost {cost}, but claims {excerpt(' '.join(claimed))}"
         )
 
 

@@ -13,6 +13,8 @@ from hybrid.cli._streams import show
 from hybrid.formats._read import parse
 from hybrid.formats._source import load
 from hybrid.model._model import Model
+from hybrid.model.costs._levels import is_plain
+from hybrid.runtime._enough import NOTHING_LESS, Enough
 from hybrid.runtime._progress import LiveLine
 from hybrid.runtime._result import Result, Status
 from hybrid.runtime._run import Run
@@ -42,7 +44,8 @@ def solve(arguments: Namespace) -> int:
 
     def print_cost(result: Result) -> None:
         if result.status is not Status.UNKNOWN:
-            line.print(f"o {result.objective}")
+            values = result.objectives if run.tariff.priorities[1:] else [result.objective]
+            line.print(" ".join(["o", *map(str, values)]))
 
     run = Run(
         Model(),
@@ -51,7 +54,10 @@ def solve(arguments: Namespace) -> int:
         seed=arguments.seed,
         workers=arguments.workers,
         cluster=arguments.cluster,
+        enough=Enough(arguments.gap, arguments.patience),
     )
+    if run.enough != NOTHING_LESS and (arguments.count or arguments.all):
+        raise HybridError("--gap and --patience end an optimisation, not --count or --all")
     extra: dict[str, Any] = {"solutions": None} if arguments.count or arguments.all else {}
     with line, run.until_stopped():
         _read_to_solve(run, arguments)
@@ -75,9 +81,10 @@ def solve(arguments: Namespace) -> int:
         result = run.result()
         sys.set_int_max_str_digits(0)  # a count can have thousands of digits
         if arguments.json:
-            print_json(result, extra)
+            parts = {"costs": result.costs, "objectives": result.objectives}
+            print_json(result, extra if is_plain(run.stated) else parts | extra)
         else:
-            print_lines(run.model, result, extra, not arguments.all, arguments.maxsat)
+            print_lines(run.stated, result, extra, not arguments.all, arguments.maxsat)
         sys.stdout.flush()
     return INTERRUPTED if result.stop == "interrupt" else 0
 
@@ -104,7 +111,11 @@ def _method(spelling: str) -> Method:
 def _to_enumerate(model: Model, deadline: Deadline) -> Model:
     if model.objective and model.origin.format == "graph":
         raise HybridError("--count and --all need a graph's number of colours: pass --colors K")
-    return model.hard_only() if model.objective else model.in_whole_numbers(deadline)
+    return (
+        model.in_whole_numbers(deadline)
+        if is_plain(model) and not model.goals
+        else model.hard_only()
+    )
 
 
 def _enumerator(method: Method) -> "TreeMethod":

@@ -8,7 +8,8 @@ from hybrid.tuning._tune import Tuning
 
 
 def tune(arguments: Namespace) -> None:
-    tuning = Tuning(arguments.time_limit, arguments.seed, arguments.workers, arguments.cluster)
+    deadline = Deadline(arguments.time_limit)
+    tuning = Tuning(deadline, arguments.seed, arguments.workers, arguments.cluster)
     instances = gather(arguments.files, arguments.colors)
     method = tuning.run(each.content().model(Deadline()) for each in instances)
     print(f"c {tuning}", method, sep="\n")

@@ -96,7 +96,11 @@ def problem_digest(problem: Problem) -> str:
             if isinstance(term, tuple) and isinstance(term[0], AllDifferent):
                 form = term[0].split(term[1:])  # as recorded campaigns have it
         digest.update(repr(([x.index for x in constraint.scope], constraint.cost, form)).encode())
-    if goal := model_of(problem).objective:
+        if constraint.priority:
+            digest.update(repr(constraint.priority).encode())
+    for key, goal in model_of(problem).goals.items():
         scope = [x.index for x in goal.scope]
         digest.update(repr((scope, goal.term, goal.maximize, goal.denominator)).encode())
+        if key != 0:  # recorded campaigns have only that one
+            digest.update(repr((key, goal.priority)).encode())
     return digest.hexdigest()

@@ -24,6 +24,7 @@ from hybrid.formats._read import read
 from hybrid.formats.xcsp3._writer import write
 from hybrid.model._model import Model
 from hybrid.model._problem import model_of, problem_of
+from hybrid.model.costs._levels import highest_level, priorities
 from hybrid.runtime._run import Run
 from hybrid.runtime._versions import version_of
 from hybrid.search._method import Method
@@ -77,7 +78,9 @@ def outcome(status: str, stop: str, seconds: float, **others: Any) -> Row:
 def prepare(job: Job, content: Content, scratch: str) -> Callable[[], Row]:
     """Do a run's untimed preparation, and return a function that does the timed part."""
     if isinstance(job.method, Ace):
-        model = _read(content, Deadline())
+        if len(priorities(model := _read(content, Deadline()))) > 1:
+            raise HybridError("ace takes no priorities")
+        model = highest_level(model)
         path = job.method.prepared(problem_of(model), scratch)
         denominator = model.objective.denominator if model.objective else 1
         return partial(_ace, job, path, _direction(model), denominator)
@@ -108,9 +111,11 @@ def credited(job: Job, row: Row) -> Row:
 
 
 def _direction(model: Model) -> str | None:
-    if model.objective:
-        return "maximize" if model.objective.maximize else "minimize"
-    return "minimize" if any(c.cost is not None for c in model.constraints) else None
+    """That of the highest priority, which is the one that a campaign compares."""
+    if not (used := priorities(model)):
+        return None
+    objective = model.objectives.get(used[0])
+    return "maximize" if objective and objective.maximize else "minimize"
 
 
 def _as_json(number: Any) -> float | None:

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from itertools import islice
 from pathlib import Path
 
-from hybrid._deadline import Deadline
+from hybrid._deadline import Deadline, Expired, Stop
 from hybrid._errors import HybridError, HybridWarning, warn
 from hybrid._options import Rule
 from hybrid._scalars import takes_numpy
@@ -42,12 +42,14 @@ def run(
     memory_limit: float | None = None,
     with_startup: bool = False,
     cluster: str | None = None,
+    stop: Stop | None = None,
 ) -> Campaign:
     """Run each method on each instance with the seeds 0 to `runs` - 1, and write a report.
 
     Runs that `out/runs.jsonl` already holds are not repeated. `jobs` runs go on at once, each with
     `workers` cores and `memory_limit` megabytes. `with_startup` times whole processes. On a
     `cluster`, the address of a Dask scheduler, there is a run for each of its threads at once.
+    If the event `stop` is set, the runs that have ended are returned, and no report is written.
 
     >>> files, methods = ["examples/exams.xml"], ["mac", "fc"]
     >>> len(hybrid.compare.run(files, methods, runs=3, time_limit=10, out="runs").rows)
@@ -57,6 +59,7 @@ def run(
     Rule(float, 1, optional=True).check("the memory limit", memory_limit)
     for name, count in (("runs", runs), ("jobs", jobs), ("workers", workers)):
         Rule(int, 1, 10**6).check(name, count)
+    deadline = Deadline(stop=stop)
     settings = Settings(float(time_limit), int(workers), memory_limit, bool(with_startup))
     plan = _Plan(gather(instances, colors), _labelled(methods), runs, settings)
     with RunsFile(Path(out, "runs.jsonl")) as log:
@@ -66,12 +69,14 @@ def run(
         try:
             with (
                 LiveLine(lambda: _bar(len(log.rows), total)),
-                open_pool(Deadline(), jobs, cluster) as pool,
+                open_pool(deadline, jobs, cluster) as pool,
             ):
                 for row in plan.execute(pool, processes):
                     log.append(row)
                     claims.add(row)
                     _pass_on_warnings(row)
+        except Expired:
+            return Campaign(log.rows)  # a report would take seconds
         except OSError as error:  # such as no room for a worker's scratch folder
             place = error.filename or "cannot run a worker"
             raise HybridError(f"{place}: {error.strerror or error}") from None

@@ -19,7 +19,7 @@ from cpmpy.transformations.get_variables import get_variables
 from cpmpy.transformations.normalize import toplevel_list
 from cpmpy.transformations.safening import no_partial_functions, safen_objective
 
-from hybrid._deadline import Deadline
+from hybrid._deadline import Deadline, Stop
 from hybrid._enumerate import count, solutions
 from hybrid._errors import HybridError, HybridWarning, TimeLimitError
 from hybrid._explain import conflicting_assumptions
@@ -33,7 +33,7 @@ from hybrid.search._registry import as_method
 
 _PARTIAL = frozenset({"div", "mod", "element", "nd_element"})
 _SOLVED = Status.SAT, Status.OPTIMAL
-_OPTIONS = "method", "seed", "workers", "cluster"
+_OPTIONS = "method", "seed", "workers", "cluster", "stop", "gap", "patience"
 _METHOD = "auto:repair=false"  # CPMpy's hint is only where to start
 
 
@@ -156,7 +156,7 @@ class CPM_hybrid(SolverInterface):  # type: ignore[misc]  # noqa: N801
         display: Any = None,
         **options: Any,
     ) -> bool:
-        """Solve. The `options` are method, seed, workers and cluster, as for `hybrid.solve`."""
+        """Solve. The `options` are as for `hybrid.solve`: method, seed, workers, stop, gap..."""
         clock, assumed = self._begin(time_limit, assumptions, options)
         return self._solve(clock, time_limit, assumed, display, options).status in _SOLVED
 
@@ -214,7 +214,7 @@ class CPM_hybrid(SolverInterface):  # type: ignore[misc]  # noqa: N801
                 return 0
             assume.append(self._goal == best[self._goal])
         self._take(None)
-        found, is_all = self._enumerate(clock, assume, display, solution_limit)
+        found, is_all = self._enumerate(clock, assume, display, solution_limit, options.get("stop"))
         if is_all:
             self._end(clock, ExitStatus.OPTIMAL if found else ExitStatus.UNSATISFIABLE)
             self._refuted = None if found else (assumed, time_limit)
@@ -223,19 +223,20 @@ class CPM_hybrid(SolverInterface):  # type: ignore[misc]  # noqa: N801
         return found
 
     def _enumerate(
-        self, clock: Deadline, assume: list[Any], display: Any, limit: int | None
+        self, clock: Deadline, assume: list[Any], display: Any, limit: int | None, stop: Stop | None
     ) -> tuple[int, bool]:
         """Enumerate solutions. Returns how many it has found, and whether those are all."""
         problem, over = self._problem, self._translate(sorted(self.user_vars, key=str))
         found, only_counts = 0, display is None and limit is None
         try:
             first = 1 if only_counts else limit
-            for each in solutions(problem, first, over, time_limit=clock.remaining, assume=assume):
+            given: dict[str, Any] = {"assume": assume, "stop": stop}
+            for each in solutions(problem, first, over, time_limit=clock.remaining, **given):
                 found += 1
                 self._take(each)
                 self.print_display(display)
             if only_counts and found:
-                found = count(problem, over, time_limit=clock.remaining, assume=assume)
+                found = count(problem, over, time_limit=clock.remaining, **given)
         except TimeLimitError as error:
             return max(found, error.found), False
         return found, found != limit

@@ -6,17 +6,23 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cache
 from urllib.parse import quote
 
+from hybrid.formats.xcsp3._json_values import time_as_json
 from hybrid.model._check import broken, encode
 from hybrid.model._evaluate import evaluate
 from hybrid.model._model import Constraint, Model
 from hybrid.model._numbers import Exact, exact
+from hybrid.model.costs._levels import priorities
 
 
 def as_word(item: Hashable) -> str:
     """A name or value as one word: blanks and `%` are percent-encoded."""
     if type(item) is int:
         return str(item)
-    spelled = item if isinstance(item, str) else json.dumps(item, separators=(",", ":"))
+    spelled = (
+        item
+        if isinstance(item, str)
+        else json.dumps(item, separators=(",", ":"), default=time_as_json)
+    )
     return re.sub(r"[\s%\x00-\x1f]", lambda blank: quote(blank[0]), spelled) or "%"
 
 
@@ -39,7 +45,7 @@ def _are_integers(values: Iterable[Hashable]) -> bool:
 
 def as_json(assignment: Mapping[str, Hashable] | None) -> str:
     if not (assignment and _are_plain(assignment) and _are_integers(assignment.values())):
-        return json.dumps(assignment)
+        return json.dumps(assignment, default=time_as_json)
     return ('{"' + '": %d, "'.join(assignment) + '": %d}') % tuple(assignment.values())
 
 
@@ -54,24 +60,30 @@ def _with_helpers(assignment: Mapping[str, Hashable], model: Model) -> Mapping[s
     }
 
 
-def objective_value(model: Model, codes: Sequence[int], unmet: Iterable[Constraint]) -> Exact:
+def objective_values(
+    model: Model, codes: Sequence[int], unmet: Iterable[Constraint]
+) -> list[Exact]:
+    """The objective of each priority, with its penalties and the costs of `unmet`."""
     from fractions import Fraction
 
-    total, goal = sum(constraint.cost for constraint in unmet), model.objective
-    if goal:
-        total = goal.sign * (total + Fraction(goal.cost(codes), goal.denominator))
-    return exact(Fraction(total, model.scale))
+    totals = dict.fromkeys(priorities(model) or [0], Fraction())
+    for constraint in unmet:
+        totals[constraint.priority] += constraint.cost
+    for goal in model.goals.values():
+        totals[goal.priority] += Fraction(goal.cost(codes), goal.denominator)
+    signs = {priority: objective.sign for priority, objective in model.objectives.items()}
+    return [exact(signs.get(key, 1) * total / model.scale) for key, total in totals.items()]
 
 
 def solution_attributes(model: Model, assignment: Mapping[str, Hashable], is_optimal: bool) -> str:
-    """What the <instantiation> of a solution says of its objective, in the file's units."""
-    if model.objective is None:
+    """What the <instantiation> of a solution says of its objectives, in the file's units."""
+    if not model.goals:
         return ""
     codes = encode(model, assignment)
     is_weighted = any(constraint.cost for constraint in model.constraints)
-    value = objective_value(model, codes, broken(model, codes) if is_weighted else [])
-    kind = "optimum" if is_optimal else "solution"
-    return f' type="{kind}" cost="{value * model.origin.scale}"'
+    values = objective_values(model, codes, broken(model, codes) if is_weighted else [])
+    cost = " ".join([str(value * model.origin.scale) for value in values])
+    return f' type="{"optimum" if is_optimal else "solution"}" cost="{cost}"'
 
 
 def instantiation(assignment: Mapping[str, Hashable], model: Model, attributes: str = "") -> str:

@@ -15,7 +15,7 @@ from hybrid.formats._maxsat import claimed_cost, digits_in
 from hybrid.formats._numbers import INTEGER, integer, span
 from hybrid.formats._source import Path, Source, excerpt, load
 from hybrid.formats._xml import Document, child, text
-from hybrid.formats.xcsp3._aliases import tupled
+from hybrid.formats.xcsp3._json_values import from_json
 from hybrid.formats.xcsp3._variables import cell_names, repeated, selection
 from hybrid.model._domain import Domain
 from hybrid.model._model import Model
@@ -141,7 +141,7 @@ def _from_json(source: Source, vocabulary: _Vocabulary) -> Pairs:
         raise source.error(None, "it holds no assignment")
     pairs = []
     for word, given in assignment.items():
-        name, value = vocabulary.name(word), tupled(given)
+        name, value = vocabulary.name(word), from_json(given)
         if name not in vocabulary.variables:
             name = vocabulary.by_id.get(name, name)
         variable = vocabulary.variables.get(name)

@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any
 
 from hybrid._errors import HybridError
-from hybrid.formats._instantiation import objective_value
+from hybrid.formats._instantiation import objective_values
 from hybrid.formats._solution import ANY
 from hybrid.model._check import broken, encode
 from hybrid.model._evaluate import evaluate
@@ -49,9 +49,11 @@ def violated(model: Model, answer: Mapping[str, Any]) -> list[Constraint]:
     return broken(model, completion.codes)
 
 
-def objective_of(model: Model, solution: Mapping[str, Any], unmet: Iterable[Constraint]) -> Exact:
-    """A solution's objective, with the costs of `unmet`. Raises if an open variable matters."""
+def objectives_of(
+    model: Model, solution: Mapping[str, Any], unmet: Iterable[Constraint]
+) -> list[Exact]:
+    """A solution's objectives, with the costs of `unmet`. Raises if an open variable matters."""
     completion = _Completion(model, solution)
-    if goal := model.objective:
+    for goal in model.goals.values():
         completion.check_settled("the objective", goal.scope, partial(evaluate, goal.term))
-    return objective_value(model, completion.codes, unmet)
+    return objective_values(model, completion.codes, unmet)

@@ -16,7 +16,7 @@ from hybrid._errors import HybridError, UnsupportedError
 from hybrid.model import _terms
 from hybrid.model._bounds import bounds, validate
 from hybrid.model._domain import Domain, Symbols, domain_of
-from hybrid.model._formula import Formula, Relation
+from hybrid.model._formula import Formula, Relation, as_term
 from hybrid.model._lowering import Lowering
 from hybrid.model._numbers import Exact, exact
 from hybrid.model._objective import Objective
@@ -36,15 +36,38 @@ WITHIN_BOUND = "the total cost is below the upper bound"
 class Constraint:
     """A relation on distinct variables. It has a `cost` if it is soft."""
 
-    __slots__ = ("cost", "name", "relation", "scope")
+    __slots__ = ("_family", "cost", "name", "priority", "relation", "scope")
 
     def __init__(
-        self, name: str, scope: tuple[Variable, ...], relation: Relation, cost: Any
+        self,
+        name: str,
+        scope: tuple[Variable, ...],
+        relation: Relation,
+        cost: Any,
+        priority: int = 0,
+        family: str | int | None = None,
     ) -> None:
         self.name = name
         self.scope = scope
         self.relation = relation
         self.cost = cost  # an int, a Fraction or None
+        self.priority = priority  # of its cost
+        self._family = family
+
+    @property
+    def family(self) -> str | int:
+        """The name under which it was added with others, or a number if it was given none.
+
+        A file has only the names of the members, such as `cover[3]`.
+        """
+        if self._family is not None:
+            return self._family
+        if self.name[0] == "#" and self.name[1:].isdecimal():
+            return int(self.name[1:])
+        return self.name.partition("[")[0] or self.name
+
+    def priced(self, cost: Any, priority: int = 0) -> "Constraint":
+        return Constraint(self.name, self.scope, self.relation, cost, priority, self._family)
 
     @property
     def domains(self) -> tuple[Domain, ...]:
@@ -77,7 +100,8 @@ class Model:
         self.constraints_by_name: dict[str, Constraint] = {}
         self.arrays: list[DeclaredArray] = []
         self.symbols = Symbols()
-        self.objective: Objective | None = None
+        self.objectives: dict[int, Objective] = {}  # by priority
+        self.penalties: dict[str, Objective] = {}  # by name
         self.number_type: type = float  # in which the user gave decimals
         self.scale = 1  # by which `in_whole_numbers` has multiplied costs and objective
         self.origin = Origin()
@@ -93,6 +117,20 @@ class Model:
     def constraints(self) -> tuple[Constraint, ...]:
         return tuple(self.constraints_by_name.values())
 
+    @property
+    def objective(self) -> Objective | None:
+        """That of priority 0. A search gets a model that has no other, and no penalties."""
+        return self.objectives.get(0)
+
+    @objective.setter
+    def objective(self, objective: Objective | None) -> None:
+        self.objectives, self.penalties = {0: objective} if objective else {}, {}
+
+    @property
+    def goals(self) -> dict[int | str, Objective]:
+        """The objectives and the penalties."""
+        return {**self.objectives, **self.penalties}  # type: ignore[dict-item]
+
     def __getitem__(self, name: str) -> Variable:
         if (found := spelling_in(self.variables_by_name, name)) is None:
             raise HybridError(f"there is no variable named {name!r}")
@@ -105,7 +143,8 @@ class Model:
             variables_by_name=dict(self.variables_by_name),
             arrays=list(self.arrays),
             symbols=Symbols(self.symbols.values),
-            objective=self.objective,
+            objectives=dict(self.objectives),
+            penalties=dict(self.penalties),
             number_type=self.number_type,
             scale=self.scale,
             origin=self.origin,
@@ -121,17 +160,25 @@ class Model:
     @property
     def optimises(self) -> bool:
         constraints = self.constraints_by_name.values()
-        return bool(self.objective) or any(c.cost is not None for c in constraints)
+        return bool(self.goals) or any(c.cost is not None for c in constraints)
 
     def softened(self, deadline: Deadline) -> "Model":
         constraints = deadline.paced(self.constraints)
-        copy = self.copy(
-            c if c.is_definition else Constraint(c.name, c.scope, c.relation, 1)
-            for c in constraints
-        )
+        guards = {DEFINED, *map(guard_name, self.goals)}
+        rules = (c for c in constraints if c.name not in guards)
+        copy = self.copy(c if c.is_definition else c.priced(1) for c in rules)
         copy.objective = None
-        copy.constraints_by_name.pop(DEFINED, None)
         return copy
+
+    def softened_at(self, priority: int) -> "Model":
+        """A copy in which each hard constraint costs 1 at that priority, and all else stays."""
+        guards = {*map(guard_name, self.goals)}
+        return self.copy(
+            c
+            if c.cost is not None or c.is_definition or c.name in guards
+            else c.priced(1, priority)
+            for c in self.constraints
+        )
 
     def hard_only(self, constraints: Iterable[Constraint] | None = None) -> "Model":
         """A copy without costs or objective, and with only these constraints if they are given."""
@@ -144,20 +191,19 @@ class Model:
         """The model with its costs and objective multiplied up to integers, by its `scale`."""
         costs = Counter(map(attrgetter("cost"), deadline.paced(self.constraints)))
         del costs[None]
-        goal = self.objective
-        scale = math.lcm(goal.denominator if goal else 1, *[cost.denominator for cost in costs])
+        denominators = [each.denominator for each in chain(self.goals.values(), costs)]
+        scale = math.lcm(*denominators)
         size = sum(cost * scale * count for cost, count in costs.items())
         whole = self
         if scale > 1:
+            constraints = deadline.paced(self.constraints)
             whole = self.copy(
-                Constraint(c.name, c.scope, c.relation, c.cost and int(c.cost * scale))
-                for c in deadline.paced(self.constraints)
+                c.priced(c.cost and int(c.cost * scale), c.priority) for c in constraints
             )
             whole.scale = self.scale * scale
-            if goal:
-                term = "mul", scale // goal.denominator, goal.term
-                whole.objective = goal = replace(goal, term=term, denominator=1)
-        if goal:
+            whole.objectives = {key: goal.times(scale) for key, goal in self.objectives.items()}
+            whole.penalties = {key: goal.times(scale) for key, goal in self.penalties.items()}
+        for goal in whole.goals.values():
             size += max(map(abs, bounds(goal.term, [x.domain for x in goal.scope])))
         if size > _limits.INTEGER:
             raise UnsupportedError(
@@ -165,18 +211,39 @@ class Model:
             )
         return whole
 
-    def optimise(self, objective: Objective) -> None:
-        """Replace the objective. Where it has no value, an assignment is no solution."""
+    def optimise(self, objective: Objective, penalty: str | None = None) -> None:
+        """Replace the objective of its priority, or add it as the penalty of that name.
+
+        Where it has no value, an assignment is no solution.
+        """
         domains = tuple([x.domain for x in objective.scope])
         _terms.check_size(objective.term)
         if validate(objective.term, domains) is None:
             raise HybridError("its values are not all numbers; price them with hybrid.element")
         guards: list[Term] = []
         Lowering(domains, [Element, Lookup, NValues]).total(objective.term, guards)
-        self.objective = objective
-        self.constraints_by_name.pop(DEFINED, None)
+        if penalty is None:
+            self.objectives[objective.priority] = objective
+        else:
+            self.penalties[penalty] = objective
+        self.constraints_by_name.pop(name := guard_name(penalty or objective.priority), None)
         if guards:
-            self.post(Formula(("eq", objective.term, objective.term)), objective.scope, DEFINED)
+            self.post(Formula(objective.guard), objective.scope, name)
+
+    def has_guard(self, key: int | str, goal: Objective) -> bool:
+        """Whether the constraint that is named as the goal's guard is just that.
+
+        It may be left from another objective, or have come from a file in another form.
+        """
+        guard = self.constraints_by_name.get(guard_name(key))
+        match goal.term:
+            case ("mul", int(), unscaled):
+                forms = [goal.guard, replace(goal, term=unscaled).guard]
+            case _:
+                forms = [goal.guard]
+        if guard is None or as_term(guard.relation) not in forms:
+            return False
+        return [x.index for x in guard.scope] == [x.index for x in goal.scope]
 
     def domain(self, values: Iterable[Hashable]) -> Domain:
         return self.shared(domain_of(values, self.symbols))
@@ -238,6 +305,10 @@ class Model:
             self.define(name, measure, [*inputs, *variables])
         return self._derived[key]
 
+    @property
+    def derived_variables(self) -> set[Variable]:
+        return {*chain(*self._derived.values())}
+
     def owns(self, variables: Collection[Variable]) -> bool:
         found = map(self.variables_by_name.get, map(attrgetter("name"), variables))
         return all(map(is_, found, variables))
@@ -260,6 +331,8 @@ class Model:
         scope: tuple[Variable, ...],
         name: str | None = None,
         cost: "Exact | None" = None,
+        priority: int = 0,
+        family: str | int | None = None,
     ) -> None:
         """Add a constraint whose variables are known to be this model's."""
         if name is None:
@@ -271,7 +344,14 @@ class Model:
         elif len(set(scope)) < len(scope):
             positions = {variable: i for i, variable in enumerate(dict.fromkeys(scope))}
             relation, scope = relation.folded([positions[x] for x in scope]), tuple(positions)
-        self.constraints_by_name[name] = Constraint(name, scope, relation, cost)
+        self.constraints_by_name[name] = Constraint(name, scope, relation, cost, priority, family)
+
+
+def guard_name(goal: int | str) -> str:
+    """For the constraint that the objective of a priority, or a named penalty, has a value."""
+    if isinstance(goal, str):
+        return f"the penalty {goal} has a value"
+    return f"the objective of priority {goal} has a value" if goal else DEFINED
 
 
 def spelling_in(names: Container[str], name: Any) -> str | None:

@@ -1,7 +1,7 @@
 """What is to be minimised or maximised."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hybrid.model import _terms
 from hybrid.model._bounds import bounds
@@ -14,20 +14,35 @@ _FEW_VALUES = 16
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """An objective, whose value is that of `term` over `denominator`."""
+    """An objective or a penalty, whose value is that of `term` over `denominator`."""
 
     term: Term
     scope: tuple[Variable, ...]
     maximize: bool = False
     denominator: int = 1
+    priority: int = 0
+    items: tuple[Term, ...] = ()  # if it is XCSP3's `lex`: the terms that it ranks by its weights
 
     @property
     def sign(self) -> int:
         return -1 if self.maximize else 1
 
+    @property
+    def guard(self) -> Term:
+        """The condition that it has a value."""
+        return "eq", self.term, self.term
+
     def cost(self, codes: Sequence[int]) -> int:
         """The numerator, turned so that less is better, given a code for each variable."""
         return self.sign * int(evaluate(self.term, [codes[x.index] for x in self.scope]))
+
+    def times(self, scale: int) -> "Objective":
+        """In whole numbers, multiplied up by a multiple of its denominator."""
+        return replace(self, term=("mul", scale // self.denominator, self.term), denominator=1)
+
+    def values_of_items(self, codes: Sequence[int]) -> list[int]:
+        own = [codes[x.index] for x in self.scope]
+        return [int(evaluate(item, own)) for item in self.items]
 
     def least_cost(self) -> int:
         low, high = bounds(self.term, [x.domain for x in self.scope])

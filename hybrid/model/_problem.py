@@ -3,35 +3,30 @@
 import math
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from contextlib import suppress
-from itertools import chain, islice, product, repeat
+from itertools import count
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from hybrid._deadline import Deadline
-from hybrid._errors import HybridError, warn
-from hybrid._limits import INTEGER
+from hybrid._errors import HybridError, naming, warn
 from hybrid._scalars import native, takes_numpy
+from hybrid.model._adding import Addition
 from hybrid.model._collector import collector_paused
 from hybrid.model._domain import Domain, as_integer, integer_domain
-from hybrid.model._formula import Relation
-from hybrid.model._model import DEFINED, Constraint, DeclaredArray, Model, checked_cost
+from hybrid.model._model import DEFINED, Constraint, DeclaredArray, Model, guard_name
 from hybrid.model._numbers import refuse_as_number
 from hybrid.model._objective import Objective
-from hybrid.model.constraints._extension import Tabled
-from hybrid.model.expressions._alike import FEWEST, Alike, alike
+from hybrid.model.costs._levels import priorities
 from hybrid.model.expressions._array import Array
-from hybrid.model.expressions._cells import as_cells, with_labels
+from hybrid.model.expressions._axes import axes_of, sizes_of, subscripts_of
 from hybrid.model.expressions._expression import Event, Expression, Variable
-from hybrid.model.expressions._labels import aligned, has_labels
-from hybrid.model.expressions._nested import VariableList, flatten, parallel
+from hybrid.model.expressions._labels import Labels
+from hybrid.model.expressions._nested import VariableList, leaves
 from hybrid.model.expressions._translate import Translation
 
 if TYPE_CHECKING:
     from hybrid.model.routes._routes import Routes
-
-_CHUNK = 2048  # constraints that are compared with each other
 
 
 class Problem:
@@ -110,37 +105,50 @@ class Problem:
         >>> hybrid.Problem().vars("x", 2, range(9))
         [x[0], x[1]]
         """
-        if (sizes := _sizes(shape)) is None:
+        if (sizes := sizes_of(shape)) is None:
             raise HybridError(
                 f"variable {name!r}: {shape!r} is not a size, a range(size) or a tuple of those; "
-                "for other indices, make a dict of Problem.var"
+                "for other indices, make a dict of Problem.var, or use Problem.array"
             )
-        domain = self._domain(name, values)
-        self._model.make_room(math.prod(max(1, size) for size in sizes))
-        for cell in product(*[[f"[{i}]" for i in range(size)] for size in sizes]):  # all or none
-            self._model.check_name(name + "".join(cell))
+        variables = iter(self._declare(name, sizes, values))
 
-        def build(prefix: str, rest: list[int]) -> Any:
-            if not rest:
-                return self._model.declare(prefix, domain)
-            return VariableList(build(f"{prefix}[{i}]", rest[1:]) for i in range(rest[0]))
+        def nested(size: int, *rest: int) -> VariableList:
+            return VariableList(nested(*rest) if rest else next(variables) for _ in range(size))
 
-        first = len(self._model.variables_by_name)
         with collector_paused(math.prod(sizes)):
-            variables: VariableList = build(name, sizes)
-        self._model.arrays.append(DeclaredArray(name, first, tuple(sizes)))
-        return variables
+            return nested(*sizes)
 
-    def array(
-        self, name: str, shape: int | Sequence[int | range], values: Iterable[Hashable]
-    ) -> Array:
+    @takes_numpy
+    def array(self, name: str, shape: Any, values: Iterable[Hashable]) -> Array:
         """Add variables as `vars` does, in an array with NumPy's habits.
+
+        An axis is a size, or its labels. Those stand in the names, and `.loc` goes by them.
 
         >>> hybrid.Problem().array("x", (2, 3), range(9))[:, 0]
         [x[0][0], x[1][0]]
+        >>> hybrid.Problem().array("x", (["Ana", "Bo"], 2), range(9)).loc["Bo"]
+        [x[Bo][0], x[Bo][1]]
         """
-        cells = np.fromiter(flatten(self.vars(name, shape, values)), object)
-        return cells.reshape(_sizes(native(shape)) or ()).view(Array)
+        with naming(lambda: f"variable {name!r}"):
+            axes = axes_of(shape)
+        cells = np.fromiter(self._declare(name, axes, values), object)
+        array = cells.reshape(self._model.arrays[-1].shape).view(Array)
+        if not all(isinstance(axis, int) for axis in axes):
+            array.axis_labels = tuple(None if isinstance(axis, int) else axis for axis in axes)
+        return array
+
+    def _declare(
+        self, name: str, axes: Sequence[int | Labels], values: Iterable[Hashable]
+    ) -> list[Variable]:
+        model, domain = self._model, self._domain(name, values)
+        shape = tuple([axis if isinstance(axis, int) else len(axis) for axis in axes])
+        model.make_room(math.prod(max(1, size) for size in shape))
+        names = [name + subscript for subscript in subscripts_of(axes)]
+        for each in names:  # all or none
+            model.check_name(each)
+        model.arrays.append(DeclaredArray(name, len(model.variables_by_name), shape))
+        with collector_paused(len(names)):
+            return [model.declare(each, domain) for each in names]
 
     @takes_numpy
     def event(
@@ -188,11 +196,13 @@ class Problem:
         constraint: Expression | bool | Iterable[Any],
         name: str | None = None,
         cost: Any = None,
+        *,
+        priority: int = 0,
     ) -> None:
         """Add a constraint, or each of several. One with a `cost` may be broken at that cost.
 
         Several may have one cost, or a list or an array with a cost each. Those that have
-        labels or keys are paired by them.
+        labels or keys are paired by them. A cost of a higher `priority` outweighs any of a lower.
 
         >>> p = hybrid.Problem()
         >>> x = p.var("x", range(10))
@@ -201,79 +211,43 @@ class Problem:
         >>> hybrid.solve(p).violated
         ['wish']
         """
-        if isinstance(constraint, Expression):
-            self._add(constraint, name, cost)
-            return
-        if isinstance(constraint, Mapping) and any(isinstance(x, Expression) for x in constraint):
-            warn("a dict gives only its keys as constraints; to fix values, write x == value")
-        if not np.iterable(constraint) or isinstance(constraint, str):
-            self._add(native(constraint), name, cost)
-            return
-        before, number_type = len(self._model.constraints_by_name), self._model.number_type
-        try:
-            pairs, first = iter(_priced(constraint, cost)), 0
-            while chunk := [*islice(pairs, _CHUNK)]:
-                with collector_paused(len(chunk)):
-                    self._add_several(chunk, name, first)
-                first += len(chunk)
-        except Exception:
-            self._model.keep_first(before)  # all or none
-            self._model.number_type = number_type
-            raise
+        if type(priority) is not int or priority:
+            priority = _checked(priority)
+            if cost is None:
+                raise HybridError("a priority ranks a cost, and a hard constraint has none")
+        if isinstance(name, str) and name in self._model.penalties and cost is not None:
+            raise HybridError(f"there is already a penalty named {name!r}; choose another name")
+        Addition(self._model, name, priority).add(constraint, cost)
 
-    def _add_several(self, pairs: list[tuple[Any, Any]], name: str | None, first: int) -> None:
-        """Of conditions that differ only in their variables, only the first is translated."""
-        model, known = self._model, self._model.constraints_by_name
-        groups = alike([item for item, _ in pairs]) if len(pairs) >= FEWEST else ()
-        leaders = {group.members[0]: group for group in groups}
-        stated: dict[int, tuple[Relation, tuple[Variable, ...]]] = {}
-        for place, (item, cost) in enumerate(pairs):
-            own = name and f"{name}[{first + place}]"
-            is_plain = cost is None or (type(cost) is int and 0 <= cost <= INTEGER)
-            if is_plain and place in stated and own not in known:
-                (relation, scope), own = stated[place], own or model.next_name()
-                known[own] = Constraint(own, scope, relation, cost)
-                continue
-            self._add(item, own, cost)
-            if place in leaders:
-                stated |= self._like(next(reversed(known.values())), leaders[place])
+    def penalize(self, amount: Any, name: str | None = None, *, priority: int = 0) -> None:
+        """Count an expression, or the sum of several, as a cost. `Result.costs` has it by `name`.
 
-    def _like(self, first: Constraint, group: Alike) -> dict[int, tuple[Relation, Any]]:
-        """The relation and the scope of each member, given the first one's constraint."""
-        columns = {column[0]: column for column in group.variables}
-        if not first.scope or not self._model.owns({*chain(*group.variables)}):
-            return {}
-        scopes = zip(*[columns[x] for x in first.scope], strict=True)
-        return dict(zip(group.members, zip(repeat(first.relation), scopes), strict=True))
-
-    def _add(self, item: Any, name: str | None, cost: Any) -> None:
-        model = self._model
-
-        def subject() -> str:
-            return f"constraint {model.next_name() if name is None else name!r}"
-
-        try:
-            if name is not None and not (isinstance(name := native(name), str) and name):
-                raise HybridError("a name must be a string that is not empty")
-            translation = Translation(model.symbols, subject, model.derive)
-            relation: Relation
-            if isinstance(item, Tabled):
-                relation, scope = model.table(translation.table(item)), item.operands
-            elif isinstance(item, Expression) or isinstance(item := native(item), bool):
-                relation, scope = model.formula(translation.condition(item)), translation.scope
-            else:
-                hint = "; wrap a function in hybrid.predicate" if callable(item) else ""
-                raise HybridError(f"{item!r} is not a constraint{hint}")
-            model.check_own(scope)
-            price = None if cost is None else checked_cost(cost := native(cost))
-            model.post(relation, scope, name, price)
-            if price and price.denominator > 1 and model.number_type is float:
-                model.number_type = type(cost)
-        except HybridError as error:
-            raise HybridError(f"{subject()}: {error}") from error.__cause__
+        >>> p = hybrid.Problem()
+        >>> hours = p.array("hours", 2, range(60))
+        >>> p.add(hours.sum() == 85)
+        >>> p.penalize(20 * hybrid.where(hours > 40, hours - 40, 0), name="overtime")
+        >>> hybrid.solve(p).costs
+        {'overtime': 100}
+        """
+        model, name = self._model, native(name)
+        if name is None:
+            name = next(f"#{n}" for n in count() if f"#{n}" not in model.penalties)
+        elif not (isinstance(name, str) and name):
+            raise HybridError(f"penalty {name!r}: a name must be a string that is not empty")
+        elif name in model.penalties or name in soft_families(model):
+            raise HybridError(f"there is already a cost named {name!r}; choose another name")
+        if isinstance(amount, Mapping):
+            amount = amount.values()
+        total = Expression("add", *leaves(amount))
+        with naming(lambda: f"penalty {name!r}"):
+            for item in total.operands:
+                if not isinstance(item, Expression):
+                    refuse_as_number(item)
+            goal = as_objective(model, total, f"penalty {name!r}", False, _checked(priority))
+            model.optimise(goal, penalty=name)
 
     def remove(self, name: str) -> None:
-        """Remove the constraint of that name, or all that were added together under it.
+        """Remove the constraint or the penalty of that name, or all that were added under it.
 
         >>> p = hybrid.Problem()
         >>> x = p.var("x", range(10))
@@ -282,21 +256,28 @@ class Problem:
         >>> hybrid.count(p)
         10
         """
-        known = self._model.constraints_by_name
+        model, known = self._model, self._model.constraints_by_name
         if isinstance(name, str) and name in known:
             names = [name]
         else:
             member = re.compile(re.escape(f"{name}") + r"\[[0-9]+\]")
-            names = list(filter(member.fullmatch, known))
-        if not names or name == DEFINED or known[names[0]].is_definition:
+            names = [
+                own for own, c in known.items() if member.fullmatch(own) or c.family == f"{name}"
+            ]
+        if not names and isinstance(name, str) and name in model.penalties:
+            del model.penalties[name]
+            known.pop(guard_name(name), None)
+            return
+        is_guard = name in (DEFINED, *map(guard_name, model.goals))
+        if not names or is_guard or known[names[0]].is_definition:
             raise HybridError(f"there is no constraint named {name!r} that can be removed")
         for each in names:
             del known[each]
 
-    def minimize(self, objective: Any) -> None:
-        """Make this as small as can be, in place of any earlier objective.
+    def minimize(self, objective: Any, *, priority: int = 0) -> None:
+        """Make this as small as can be, in place of any earlier objective of that `priority`.
 
-        The costs of broken soft constraints are added to it.
+        The costs of that priority are added to it. A higher one outweighs any amount of a lower.
 
         >>> p = hybrid.Problem()
         >>> x = p.var("x", range(10))
@@ -304,10 +285,10 @@ class Problem:
         >>> hybrid.solve(p).objective
         1
         """
-        self._optimise(objective, maximize=False)
+        self._optimise(objective, False, priority)
 
-    def maximize(self, objective: Any) -> None:
-        """Make this as large as can be. The costs of broken soft constraints are taken from it.
+    def maximize(self, objective: Any, *, priority: int = 0) -> None:
+        """Make this as large as can be. The costs of its `priority` are taken from it.
 
         >>> p = hybrid.Problem()
         >>> x = p.var("x", range(10))
@@ -315,35 +296,28 @@ class Problem:
         >>> hybrid.solve(p).objective
         16
         """
-        self._optimise(objective, maximize=True)
+        self._optimise(objective, True, priority)
 
-    def _optimise(self, objective: Any, maximize: bool) -> None:
-        model = self._model
-        translation = Translation(model.symbols, lambda: "the objective", model.derive)
+    def _optimise(self, objective: Any, maximize: bool, priority: int) -> None:
+        model, subject = self._model, "the objective"
         try:
-            if np.iterable(objective):
-                raise HybridError("it must be one expression; add the items up with sum()")
-            if not isinstance(objective, Expression):
-                refuse_as_number(objective)
-                translation.warn(
-                    f"it is the constant {objective!r}, so any solution is optimal"
-                    + ("; the sum() of an empty group is 0" if as_integer(objective) == 0 else "")
-                )
-            term, denominator = translation.number(objective)
-            model.check_own(translation.scope)
-            model.optimise(Objective(term, translation.scope, maximize, denominator))
+            model.optimise(as_objective(model, objective, subject, maximize, _checked(priority)))
         except HybridError as error:
-            raise HybridError(f"the objective: {error}") from error.__cause__
-        if model.number_type is float:
-            model.number_type = translation.number_type
+            raise HybridError(f"{subject}: {error}") from error.__cause__
 
-    def softened(self) -> "Problem":
+    def softened(self, *, ranked: bool = False) -> "Problem":
         """A copy in which every constraint is soft, at cost 1, and that has no other objective.
+
+        If it is `ranked`, only the hard constraints get that cost, at a priority above all others.
+        The wishes and objectives stay.
 
         >>> hybrid.solve(hybrid.generate.queens(3).softened()).cost
         1
         """
-        return problem_of(self._model.softened(Deadline()))
+        model = self._model
+        if ranked:
+            return problem_of(model.softened_at(max(priorities(model), default=-1) + 1))
+        return problem_of(model.softened(Deadline()))
 
     def _domain(self, name: str, values: Iterable[Hashable]) -> Domain:
         try:
@@ -367,23 +341,31 @@ def problem_of(model: Model) -> Problem:
     return problem
 
 
-def _priced(constraints: Any, cost: Any) -> Iterable[tuple[Any, Any]]:
-    is_several = np.iterable(cost) and not isinstance(cost, str)
-    if not is_several:
-        return zip(flatten(constraints), repeat(cost))
-    if has_labels(cost) and np.size(cost) != getattr(constraints, "size", np.size(cost)):
-        # There may be a cost for each column, which is paired first and then broadcast.
-        given = [with_labels(constraints), with_labels(cost)]
-        (constraints, cost), _ = aligned(given, "add, constraints and costs")
-    if isinstance(constraints, np.ndarray) and not (has_labels(cost) or isinstance(cost, Mapping)):
-        with suppress(ValueError):
-            cost = np.broadcast_to(as_cells(cost), constraints.shape)
-    return zip(*parallel("add", constraints=constraints, costs=cost), strict=True)
+def as_objective(
+    model: Model, expression: Any, subject: str, maximize: bool, priority: int = 0
+) -> Objective:
+    """The expression on the model's variables. `subject` begins a warning."""
+    translation = Translation(model.symbols, lambda: subject, model.derive)
+    if np.iterable(expression):
+        raise HybridError("it must be one expression; add the items up with sum()")
+    if not isinstance(expression, Expression):
+        refuse_as_number(expression)
+        translation.warn(
+            f"it is the constant {expression!r}, so any solution is optimal"
+            + ("; the sum() of an empty group is 0" if as_integer(expression) == 0 else "")
+        )
+    term, denominator = translation.number(expression)
+    model.check_own(translation.scope)
+    if model.number_type is float:
+        model.number_type = translation.number_type
+    return Objective(term, translation.scope, maximize, denominator, priority)
 
 
-def _sizes(shape: Any) -> list[int] | None:
-    """An array's size along each axis, each given as a number or as the range of its indices."""
-    is_several = isinstance(shape, Sequence | np.ndarray) and not isinstance(shape, range)
-    axes = map(native, shape if is_several else [shape])
-    sizes = [len(n) if isinstance(n, range) and n == range(len(n)) else n for n in axes]
-    return sizes if sizes and all(isinstance(n, int) and n >= 0 for n in sizes) else None
+def soft_families(model: Model) -> set[str | int]:
+    return {c.family for c in model.constraints_by_name.values() if c.cost is not None}
+
+
+def _checked(priority: Any) -> int:
+    if type(priority := native(priority)) is not int:
+        raise HybridError(f"a priority must be a whole number, not {priority!r}")
+    return priority

@@ -11,6 +11,7 @@ from hybrid.model._domain import Domain
 from hybrid.model._formula import as_term
 from hybrid.model._model import Constraint, Model
 from hybrid.model._numbers import as_given
+from hybrid.model.costs._tariff import UNNAMED
 from hybrid.model.expressions._printing import show
 from hybrid.model.expressions._reading import as_expression
 
@@ -25,11 +26,25 @@ def describe_model(model: Model) -> Lines:
     lines += [(c.name, _constraint(c, model)) for c in constraints[:_MOST_LINES]]
     if len(constraints) > _MOST_LINES:
         lines.append(("...", f"{len(constraints) - _MOST_LINES:,} more constraints"))
-    if goal := model.objective:
+    for key, goal in sorted(model.goals.items(), key=lambda each: -each[1].priority):
         expression = as_expression(goal.term, goal.scope, model.symbols)
         shown = show(expression / goal.denominator if goal.denominator > 1 else expression)
-        lines.append(("maximize" if goal.maximize else "minimize", shown))
+        verb = "maximize" if goal.maximize else "minimize"
+        lines.append(
+            (verb if isinstance(key, int) else f"penalize {key}", shown + _at(goal.priority))
+        )
     return lines
+
+
+def _at(priority: int) -> str:
+    return f", at priority {priority}" if priority else ""
+
+
+def describe_costs(costs: Mapping[str, Any]) -> Lines:
+    """The largest first. Costs that all lack a name say no more than their total."""
+    ranked = sorted(costs.items(), key=lambda each: -each[1]) if costs.keys() - {UNNAMED} else []
+    width = max((len(str(amount)) for _, amount in ranked[:_MOST_LINES]), default=0)
+    return _first(((name, f"{amount!s:>{width}}") for name, amount in ranked), "costs")
 
 
 def describe_assignment(assignment: Mapping[str, Hashable]) -> Lines:
@@ -73,6 +88,16 @@ def _arrays(names: Iterable[str]) -> Iterator[tuple[str, tuple[int, ...], list[s
         ):
             yield array, shape, cells
         else:
+            yield from _rows(cells)
+
+
+def _rows(names: list[str]) -> Iterator[tuple[str, tuple[int, ...], list[str]]]:
+    """Cells with labels on several axes, as an array for each row."""
+    for row, run in groupby(names, key=lambda name: name.rpartition("][")[0]):
+        cells = list(run)
+        if row and cells[1:]:
+            yield f"{row}]", (len(cells),), cells
+        else:
             yield from ((cell, (), [cell]) for cell in cells)
 
 
@@ -96,4 +121,5 @@ def _constraint(constraint: Constraint, model: Model) -> str:
     text = show(as_expression(as_term(constraint.relation), constraint.scope, model.symbols))
     if (cost := constraint.cost) is None:
         return text
-    return f"{text}, or pay {as_given(cost.numerator, cost.denominator, model.number_type)}"
+    price = as_given(cost.numerator, cost.denominator, model.number_type)
+    return f"{text}, or pay {price}{_at(constraint.priority)}"

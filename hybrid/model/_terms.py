@@ -101,6 +101,11 @@ class Function(Kind):
         return []
 
 
+def as_constant(domain: Domain, code: int) -> Term:
+    """The term for one of a domain's codes."""
+    return ("symbol", code) if domain.is_symbol(code) else code
+
+
 def is_variable(term: Term) -> bool:
     return isinstance(term, tuple) and term[0] == "var"
 

@@ -47,13 +47,17 @@ class Result:
     violated: list[str] = field(default_factory=list)
     """The names of the constraints that the assignment breaks."""
     cost: "Number | None" = None
-    """The total cost of the broken soft constraints."""
+    """The total cost of the broken soft constraints, and of the penalties."""
+    costs: "dict[str, Number]" = field(default_factory=dict)
+    """Its parts, by the names that were given to `add` and `penalize`."""
     objective: "Number | None" = None
     """A solution's objective, with `cost` counted against it. None if nothing is optimised."""
+    objectives: "list[Number]" = field(default_factory=list)
+    """The same for each priority in use, the highest first. `objective` is the first."""
     bound: "Number | None" = None
     """No solution is better than this."""
     stop: str
-    """Why it ended: finished, time_limit, interrupt, or an option such as max_checks.
+    """Why it ended: finished, time_limit, interrupt, gap, patience, or an option like max_checks.
 
     It is running in `on_improve`, and failure if a part failed once there was an answer. A warning
     then says what it was.
@@ -114,6 +118,19 @@ class Result:
                 return stops_in(self.assignment, key)
         raise HybridError(f"{key!r} is not a variable of the problem that was solved")
 
+    def frame(self, array: Any) -> Any:
+        """An array's values as a pandas DataFrame with its labels, or a Series if it has one axis.
+
+        >>> p = hybrid.Problem()
+        >>> x = p.array("x", ["Ana", "Bo"], range(2))
+        >>> p.add(x.loc["Ana"] < x.loc["Bo"])
+        >>> hybrid.solve(p).frame(x).to_dict()
+        {'Ana': 0, 'Bo': 1}
+        """
+        from hybrid.runtime._frames import as_frame
+
+        return as_frame(array, self.__getitem__)
+
     def _column(self, column: Any) -> Any:
         """A frame's column with values for its expressions. Text there is data, never a name."""
         if column.dtype != object:
@@ -132,21 +149,29 @@ class Result:
         parts = [str(self.status)]
         if self.violated:
             parts.append(f"{len(self.violated)} violated, cost {self.cost}")
-        if self.objective is not None and (self.objective != self.cost or not self.violated):
+        if self.objectives[1:]:
+            parts.append(f"objectives [{', '.join(map(str, self.objectives))}]")
+        elif self.objective is not None and (self.objective != self.cost or not self.violated):
             parts.append(f"objective {self.objective}")
         if self.bound not in (None, self.objective):
             parts.append(f"bound {self.bound}")
         return f"<Result: {', '.join(parts)}, {self.stop}>"
 
     def __str__(self) -> str:
-        from hybrid.model._summary import as_text, describe_assignment
+        from hybrid.model._summary import as_text, describe_assignment, describe_costs
 
-        return as_text(repr(self)[1:-1], describe_assignment(self.assignment or {}))
+        values = as_text(repr(self)[1:-1], describe_assignment(self.assignment or {}))
+        return (
+            f"{values}\n{as_text('Costs', costs)}"
+            if (costs := describe_costs(self.costs))
+            else values
+        )
 
     def _repr_html_(self) -> str:
-        from hybrid.model._summary import as_html, describe_assignment
+        from hybrid.model._summary import as_html, describe_assignment, describe_costs
 
-        return as_html(repr(self)[1:-1], describe_assignment(self.assignment or {}))
+        values = as_html(repr(self)[1:-1], describe_assignment(self.assignment or {}))
+        return values + as_html("Costs", costs) if (costs := describe_costs(self.costs)) else values
 
 
 def _array(values: list[Any]) -> NDArray[Any]:

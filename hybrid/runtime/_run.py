@@ -20,6 +20,9 @@ from hybrid.engine.propagators._factor_graph import FactorGraph
 from hybrid.model._check import Checker
 from hybrid.model._model import Constraint, Model
 from hybrid.model._numbers import Number, as_given
+from hybrid.model.costs._levels import highest_level
+from hybrid.model.costs._tariff import Change, Tariff
+from hybrid.runtime._enough import NOTHING_LESS, Enough
 from hybrid.runtime._failures import calls_user, described, is_users
 from hybrid.runtime._log import Log
 from hybrid.runtime._pool import Pool
@@ -72,9 +75,12 @@ class Run:
         workers: int | None = None,
         cluster: str | None = None,
         on_improve: Callable[[Result], object] | None = None,
+        enough: Enough = NOTHING_LESS,
     ) -> None:
         Rule(int).check("the seed", seed)
-        self.model = model  # in whole numbers once `prepare` has been called
+        self.model = model  # once `prepare` has been called, its highest level in whole numbers
+        self._stated: Model | None = None  # what it was before
+        self.enough = enough
         self.deadline = deadline
         self.seed = int(seed)
         self.cluster = cluster
@@ -83,17 +89,36 @@ class Run:
         self.stats: dict[str, float] = dict.fromkeys(("read_seconds", "learn_seconds"), 0.0)
         self.stop = "running"
         self.proven = False  # a complete search has found that nothing is better than `best`
+        self.has_open_levels = False  # the best may still be beaten at a lower priority
         self.best: Sequence[int] | None = None  # as codes
         self.found_by: str | None = None  # the part of the method that it came from
         self.solutions_found = 0  # by a count, even one that is stopped
         self.hint: dict[int, int] = {}  # a code for some variables
+        self.stays_near_hint = True  # or else the hint is only a place to start from
         self.bound = -math.inf  # a solver's claim that no solution costs less
         self.curve: list[tuple[float, int, int]] = []  # the time and score of each improvement
         self.parts: set[str] = set()  # the parts of a portfolio that have had a turn
         self.log = Log()
-        self._method = method
-        self._is_prepared = False
+        self.method = method
+        self._early_stop = ""  # why the deadline is to expire early
         self.on_improve = on_improve
+        self.watcher: Callable[[Run], None] | None = None  # the same for our code, without a check
+
+    def part(
+        self, model: Model, seconds: float, watcher: "Callable[[Run], None] | None" = None
+    ) -> "Run":
+        """A run on another model within this one. After `seconds`, any solution will do."""
+        part = Run(
+            model,
+            self.deadline.child(),
+            method=self.method,
+            seed=self.new_seed(),
+            workers=self.workers,
+            cluster=self.cluster,
+            enough=Enough(seconds=seconds),
+        )
+        part.log, part.parts, part.watcher = self.log, self.parts, watcher
+        return part
 
     @cached_property
     def workspace(self) -> Workspace:
@@ -110,6 +135,20 @@ class Run:
     @cached_property
     def checker(self) -> Checker:
         return Checker(self.model, self.deadline)
+
+    @property
+    def stated(self) -> Model:
+        """The model as the run was given it."""
+        return self._stated or self.model
+
+    @cached_property
+    def tariff(self) -> Tariff:
+        return Tariff(self.stated)
+
+    @property
+    def horizon(self) -> float:
+        """The seconds that a search should plan for."""
+        return self.enough.horizon(self.deadline.seconds)
 
     def count(self, name: str, amount: float) -> None:
         self.stats[name] = self.stats.get(name, 0) + amount
@@ -128,8 +167,9 @@ class Run:
 
         From here on a *cost* is a whole number: the soft constraints', plus the objective's.
         """
-        self.model = self.model.in_whole_numbers(self.deadline)
-        self._is_prepared = True
+        stated = self.model
+        self.has_open_levels = len(self.tariff.priorities) > 1
+        self.model, self._stated = highest_level(stated).in_whole_numbers(self.deadline), stated
         if len(self.hint) == len(self.model.variables_by_name) > 0:
             codes = [self.hint[x] for x in range(len(self.hint))]
             if (cost := self.checker.cost_of_solution(codes)) is not None:
@@ -147,6 +187,16 @@ class Run:
     def raise_floor(self, cost: int | None) -> None:
         if cost is not None and cost > self.floor:
             self.floor = cost
+            self._see_if_enough()
+
+    def raise_bound(self, cost: float) -> None:
+        self.bound = max(self.bound, cost)
+        self._see_if_enough()
+
+    def _see_if_enough(self) -> None:
+        if self.enough != NOTHING_LESS and self.is_feasible:
+            known = self.least_cost, max(self.floor, self.bound), self.curve[-1][0]
+            self.deadline.early, self._early_stop = self.enough.end(*known)
 
     @cached_property
     def rng(self) -> "np.random.Generator":
@@ -203,9 +253,16 @@ class Run:
 
     def _improve(self, codes: Sequence[int], violations: int, cost: int, by: str) -> None:
         self.checker.expect(codes, self.deadline)  # what is kept must be quick to check at the end
-        self.found_by = by or self._method.partition(":")[0]
+        self.found_by = by or self.method.partition(":")[0]
         # One statement, so that Ctrl-C cannot come between an assignment and its score.
         self.best, self.curve = codes, [*self.curve, (self.deadline.elapsed, violations, cost)]
+        self._see_if_enough()
+        self.announce()
+
+    def announce(self) -> None:
+        """Tell of a better assignment."""
+        if self.watcher:
+            self.watcher(self)
         if self.on_improve:
             calls_user(self.on_improve)(self.result())
 
@@ -228,9 +285,25 @@ class Run:
             if self.stop == "running":
                 self.stop = "finished"
         except Expired:
-            self.stop = "time_limit"
+            self.stop = self.why_expired()
         except KeyboardInterrupt:
             self.stop = "interrupt"
+
+    @contextmanager
+    def until_enough(self) -> Iterator[None]:
+        """A search that ends once its solution will do, after which other work may go on."""
+        try:
+            yield
+        except Expired:
+            if self.deadline.is_stopped or self.deadline.early >= self.deadline.seconds:
+                raise
+            self.stop = self._early_stop
+        self.enough, self.deadline.early = NOTHING_LESS, math.inf
+
+    def why_expired(self) -> str:
+        if self.deadline.is_stopped:
+            return "interrupt"
+        return self._early_stop if self.deadline.early < self.deadline.seconds else "time_limit"
 
     def attempt(self, search: Callable[["Run"], None]) -> None:
         """Call `search`. If it fails once there is an answer, that is a reason to stop too."""
@@ -256,25 +329,33 @@ class Run:
             self.deadline.elapsed - stats["read_seconds"] - stats["learn_seconds"]
         )
         status = Status.UNSAT if self.proven and not self.is_feasible else Status.UNKNOWN
+        objective, bound = (None, None) if status is Status.UNSAT else self.standing()
         assignment, violated, price = None, [], None
+        costs: dict[str, Number] = {}
+        objectives: list[Number] = []
         if self.best is not None and status is not Status.UNSAT:
             assignment, violated = self.checker.decode(self.best), self.checker.broken(self.best)
             hard = sum(constraint.cost is None for constraint in violated)
             if (hard, self._cost(self.best, violated)) != self.score:
-                raise AssertionError(f"a bug in hybrid: {self._method} misjudged an assignment")
-            price = self._as_given(sum(constraint.cost or 0 for constraint in violated))
+                raise AssertionError(f"a bug in hybrid: {self.method} misjudged an assignment")
+            violated = self.tariff.stated(violated)
+            price, costs = self.tariff.costs(self.best, violated)
             if self.is_feasible:
-                status = Status.OPTIMAL if self.optimises and self.is_finished else Status.SAT
-        objective, bound = (None, None) if status is Status.UNSAT else self.standing()
+                is_best = self.optimises and self.is_finished and not self.has_open_levels
+                status = Status.OPTIMAL if is_best else Status.SAT
+            if objective is not None:
+                objectives = self._objectives(self.best, violated, objective)
         return Result(
             status=status,
             assignment=assignment,
-            violated=[constraint.name for constraint in violated],
+            violated=[each.name for each in violated if not isinstance(each, Change)],
             cost=price,
+            costs=costs,
             objective=objective,
+            objectives=objectives,
             bound=bound,
             stop=self.stop,
-            method=self._method,
+            method=self.method,
             found_by=None if assignment is None else self.found_by,
             seed=self.seed,
             stats=stats,
@@ -282,9 +363,21 @@ class Run:
             _log=self.log.lines,
         )
 
+    def _objectives(
+        self, codes: Sequence[int], violated: list[Constraint], first: Number
+    ) -> list[Number]:
+        """The `first` is that of the model that was searched, which may be the stated one."""
+        if not self.stated.penalties and self.tariff.priorities == [0]:
+            goal = self.stated.objective
+            is_lex = goal and goal.items and not any(each.cost for each in violated)
+            return [*goal.values_of_items(codes)] if goal and is_lex else [first]
+        if (objectives := self.tariff.objectives(codes, violated))[0] != first:
+            raise AssertionError("a bug in hybrid: the costs of a priority were added up wrongly")
+        return objectives
+
     def standing(self) -> "tuple[Number | None, Number | None]":
         """The objective and the bound, in the user's terms."""
-        if not (self._is_prepared or self.is_feasible) or not self.optimises:
+        if not (self._stated or self.is_feasible) or not self.optimises:
             return None, None
         lowest = self.least_cost if self.is_finished else max(self.floor, self.bound)
         objective = self._as_objective(self.least_cost) if self.is_feasible else None

@@ -1,6 +1,7 @@
 """What every method is."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 from hybrid._arrays import Weights
@@ -35,11 +36,15 @@ class Method(Options):
             raise HybridError(
                 f"{self} runs on one machine; a cluster is for auto, memetic, hpga or a campaign"
             )
-        if run.model.objective and not self._takes_objective:
+        if run.model.goals and not self._takes_objective:
             raise HybridError(f"{self} cannot take an objective; use auto, cpsat or mac")
         run.deadline.check()
         run.prepare()
-        if not run.model.variables_by_name:
+        if run.has_open_levels:
+            from hybrid.search._priorities import by_priority
+
+            run.attempt(partial(by_priority, execute=self.execute))
+        elif not run.model.variables_by_name:
             if all(constraint.cost is not None for constraint in broken(run.model, [])):
                 run.offer_solution([])
             run.proven = True

@@ -49,7 +49,7 @@ class Order(NamedTuple):
     def of(cls, run: Run, work: int, advice: Weights | None = None, piece: Any = None) -> "Order":
         elapsed = run.deadline.elapsed if run.workers > 1 or run.cluster else None
         known = run.candidate, run.floor, advice
-        return cls(work, run.new_seed(), *known, piece, run.deadline.seconds, elapsed, run.found_by)
+        return cls(work, run.new_seed(), *known, piece, run.horizon, elapsed, run.found_by)
 
     def clock(self, work: int) -> tuple[float, float]:
         """The seconds that have gone, and the limit, for a search that has done so much work."""

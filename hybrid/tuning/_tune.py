@@ -8,8 +8,8 @@ from itertools import product
 from random import Random
 from statistics import fmean, stdev
 
-from hybrid._assume import snapshot
-from hybrid._deadline import Deadline, Expired
+from hybrid._assume import one_call, snapshot
+from hybrid._deadline import Deadline, Expired, Stop
 from hybrid._errors import ClusterError, HybridError, warn
 from hybrid._options import Rule
 from hybrid._scalars import takes_numpy
@@ -40,6 +40,7 @@ def tune(
     seed: int = 0,
     workers: int | None = None,
     cluster: str | None = None,
+    stop: Stop | None = None,
 ) -> Method:
     """Evolve the options of `auto` for problems like these, which may be files.
 
@@ -50,26 +51,28 @@ def tune(
     >>> str(hybrid.tune(examples, time_limit=60))  # these are too easy to gain
     'auto'
     """
-    tuning = Tuning(time_limit, seed, workers, cluster)
     if isinstance(problems, Mapping):
         problems = problems.values()
     if isinstance(problems, str) or not isinstance(problems, Iterable):
         raise HybridError(f"tuning takes a list of problems or files, not {problems!r}")
-    return tuning.run(
-        parse(load(each, Deadline()), None)
-        if isinstance(each, str | os.PathLike)
-        else snapshot(each)
-        for each in problems
-    )
+    with one_call(time_limit, stop) as deadline, suppress(Expired):
+        reading = Deadline(stop=stop)
+        return Tuning(deadline, seed, workers, cluster).run(
+            parse(load(each, reading), None)
+            if isinstance(each, str | os.PathLike)
+            else snapshot(each)
+            for each in problems
+        )
+    return Auto()
 
 
 class Tuning:
     def __init__(
-        self, time_limit: float, seed: int, workers: int | None, cluster: str | None
+        self, deadline: Deadline, seed: int, workers: int | None, cluster: str | None
     ) -> None:
-        Rule(float, 0, 10**9).check("the time limit", time_limit)
+        Rule(float, 0, 10**9).check("the time limit", deadline.seconds)
         Rule(int).check("the seed", seed)
-        self._deadline, self._time_limit = Deadline(time_limit), time_limit
+        self._deadline, self._time_limit = deadline, deadline.seconds
         self._random, self._cluster = Random(seed), cluster
         self._workers = worker_count(workers)
         self._seconds = 0.0  # for a run
@@ -119,7 +122,7 @@ class Tuning:
             if not self._has_evolved:
                 raise
             warn(f"tuning goes on with the best method so far: {error}")
-        if not self._has_evolved:
+        if not (self._has_evolved or deadline.is_stopped):
             warn(
                 f"{self._time_limit:g} s is too short to tune on these problems; "
                 "give it more time, or smaller ones"

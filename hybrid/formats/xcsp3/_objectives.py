@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
+from hybrid import _limits
 from hybrid._errors import HybridError
 from hybrid.formats._beyond_core import refusal
 from hybrid.formats._source import excerpt
@@ -17,20 +18,23 @@ from hybrid.model.constraints._counting import NValues
 _HEADS = {"sum": "add", "product": "mul", "minimum": "min", "maximum": "max", "nValues": NValues()}
 
 
-def only_objective(objectives: Element) -> Element:
+def ranked_objectives(objectives: Element) -> list[Element]:
+    """The most important first."""
     only_attributes(objectives, "combination")
     only_children(objectives, ["minimize", "maximize"])
-    if len(objectives) != 1:
+    is_ranked = len(objectives) > 1 and objectives.get("combination", "").strip() == "lexico"
+    if len(objectives) != 1 and not is_ranked:
         cause = f"<objectives> is supported with one objective, not {len(objectives)}"
-        raise refusal(cause, is_valid=len(objectives) > 1)
-    return objectives[0]
+        raise refusal(f'{cause}, or with combination="lexico"', is_valid=len(objectives) > 1)
+    return [*objectives]
 
 
-def objective_term(element: Element, reading: Reading) -> tuple[Term, Scope]:
+def objective_terms(element: Element, reading: Reading) -> tuple[list[Term], Scope]:
+    """There are several if its type is `lex`."""
     only_attributes(element, "type")
     use, kind = Use(reading, element), element.get("type", "expression").strip()
     if kind == "expression":
-        return use.term(use.text(element).strip()), use.scope
+        return [use.term(use.text(element).strip())], use.scope
     if kind != "lex" and kind not in _HEADS:
         raise HybridError(f"<{element.tag}> of type {excerpt(kind)} is not supported")
     if len(element):
@@ -39,18 +43,22 @@ def objective_term(element: Element, reading: Reading) -> tuple[Term, Scope]:
         only_attributes(part)
     if not (items := use.weighted("coeffs")):
         raise HybridError(f"<{element.tag}> has an empty list")
-    term = _lexicographic(items, use.domains()) if kind == "lex" else (_HEADS[kind], *items)
-    return term, use.scope
+    return [*items] if kind == "lex" else [(_HEADS[kind], *items)], use.scope
 
 
-def _lexicographic(items: Sequence[Term], domains: Sequence[Domain]) -> Term:
-    """A sum in which one step of an item outweighs all the items after it."""
+def as_one_number(items: Sequence[Term], domains: Sequence[Domain]) -> Term | None:
+    """A sum in which one step of an item outweighs all the items after it, or None if it overflows.
+
+    That is the value that programs and stored answers have for a `lex` objective.
+    """
     weighted: list[Term] = []
-    weight = 1
+    weight, size = 1, 0
     for item in reversed(items):
         check_size(item)
-        weighted.append(("mul", weight, item))
-        bounds(weighted[-1], domains)  # refuses an overflow before the weights grow any further
         low, high = bounds(item, domains)
+        size += weight * max(1, -low, high)
+        if size > _limits.INTEGER:
+            return None
+        weighted.append(("mul", weight, item))
         weight *= high - low + 1
     return join("add", weighted[::-1])

@@ -1,6 +1,7 @@
 """XCSP3's structure: the instance, and the blocks, groups and slides that hold its constraints."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -13,13 +14,13 @@ from hybrid.formats._xml import Document, child, no_loose_text, only_attributes,
 from hybrid.formats.xcsp3._aliases import WHOLE, Aliases
 from hybrid.formats.xcsp3._as_attribute import fill_in
 from hybrid.formats.xcsp3._helpers import Helpers
-from hybrid.formats.xcsp3._objectives import objective_term, only_objective
+from hybrid.formats.xcsp3._objectives import as_one_number, objective_terms, ranked_objectives
 from hybrid.formats.xcsp3._scoped import Posted, conjunction
 from hybrid.formats.xcsp3._variables import Declarations
 from hybrid.formats.xcsp3.constraints._templates import compiled, parameter_count, takes_the_rest
 from hybrid.formats.xcsp3.constraints._use import Reading, choice
 from hybrid.model._formula import Formula
-from hybrid.model._model import DEFINED, Model, checked_cost
+from hybrid.model._model import Model, checked_cost, guard_name
 from hybrid.model._numbers import Exact
 from hybrid.model._objective import Objective
 from hybrid.model._origin import Origin
@@ -64,7 +65,8 @@ class Xcsp3Reader:
             self._block(constraints, depth=0)
         self._at = root
         if root.find("objectives") is not None:
-            self._objective(child(root, "objectives"))
+            self._objectives(child(root, "objectives"))
+        self._rank_costs()
         self._model.origin = self._origin()
 
     def _check_outline(self, root: Element) -> None:
@@ -88,14 +90,48 @@ class Xcsp3Reader:
             deadline.check()
             self._declarations.declare(self._at)
 
-    def _objective(self, objectives: Element) -> None:
-        self._at = objectives
-        self._at = element = only_objective(objectives)
-        term, scope = self._helpers.inlined(*objective_term(element, self._reading))
+    def _objectives(self, objectives: Element) -> None:
+        self._at, aliases = objectives, self._aliases
+        goals: list[Objective] = []
+        for self._at in ranked_objectives(objectives):
+            goals += self._goals(is_alone=len(objectives) == 1)
+        priorities = aliases.priorities or range(len(goals))[::-1]
+        if len({*priorities}) != len(goals):
+            raise HybridError("the hybrid-aliases note has priorities for other objectives")
+        for priority, goal in zip(priorities, goals, strict=False):
+            parts = [(word, name) for own, word, name in aliases.parts if own == priority]
+            if not parts:
+                self._optimise(replace(goal, priority=priority))
+            for word, name in parts:
+                if word not in self._declarations.variables:
+                    raise HybridError(f"the hybrid-aliases note has the unknown id {excerpt(word)}")
+                stated = self._helpers.inlined(("var", 0), (self._declarations.variables[word],))
+                maximizes = goal.maximize and name is None
+                self._optimise(Objective(*stated, maximizes, aliases.scale, priority), name)
+
+    def _goals(self, is_alone: bool) -> list[Objective]:
+        """Those of one element, the most important first."""
+        maximizes, scale = self._at.tag == "maximize", self._aliases.scale
+        terms, scope = objective_terms(self._at, self._reading)
+        if is_alone and terms[1:] and (total := as_one_number(terms, [x.domain for x in scope])):
+            return [Objective(total, scope, maximizes, scale, items=tuple(terms))]
+        return [Objective(*self._helpers.inlined(term, scope), maximizes, scale) for term in terms]
+
+    def _optimise(self, goal: Objective, penalty: str | None = None) -> None:
         model, constraints = self._model, dict(self._model.constraints_by_name)
-        model.optimise(Objective(term, scope, element.tag == "maximize", self._aliases.scale))
-        if DEFINED in constraints:  # a written objective always has a value, and relies on this
+        model.optimise(goal, penalty)
+        # A written objective always has a value, and relies on the guard that was written with it.
+        if guard_name(penalty or goal.priority) in constraints:
             model.constraints_by_name = constraints
+
+    def _rank_costs(self) -> None:
+        known = self._model.constraints_by_name
+        for name, priority in self._aliases.ranks.items():
+            if name not in known or known[name].cost is None:
+                raise HybridError(
+                    f"the hybrid-aliases note ranks {excerpt(name)}, which has no cost"
+                )
+            known[name].priority = priority
 
     def _origin(self) -> Origin:
         names, variables_by_id = self._aliases.names, self._declarations.variables

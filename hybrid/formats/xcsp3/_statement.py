@@ -53,6 +53,15 @@ def objective_statement(term: Term, domains: Sequence[Domain]) -> Statement:
     return _with_helpers(flat, [Form(Formula(("ne", goal, 0)), places)])
 
 
+def parts_statement(terms: Sequence[Term], domains: Sequence[Domain]) -> Statement:
+    """A variable for each of the terms. Each is the one variable of a part."""
+    flat = Flattening(domains)
+    lowering = Lowering(domains, _FUNCTIONS, keep_symbols=True)
+    values = _placed(flat, lowering, [lowering.total(term, []) for term in terms])
+    held = [narrowed(("ne", flat.variable(flat.simplified(value)), 0)) for value in values]
+    return _with_helpers(flat, [Form(Formula(term), places) for term, places in held])
+
+
 def _goal(flat: Flattening, value: Term) -> Term:
     """`value` in one of the forms of XCSP3's objectives, which have no place for a constant."""
     match value:

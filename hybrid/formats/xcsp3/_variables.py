@@ -17,7 +17,7 @@ from hybrid.formats._source import excerpt
 from hybrid.formats._xml import attribute, only_attributes, only_children, text
 from hybrid.formats.xcsp3._aliases import Aliases
 from hybrid.model._domain import Domain, as_integer, domain_of
-from hybrid.model._model import Model
+from hybrid.model._model import DeclaredArray, Model
 from hybrid.model.expressions._expression import Variable
 
 _COMPACT = re.compile(r"([^\[\]()]+)((?:\[(?:[0-9]+(?:\.\.[0-9]+)?)?\])+)")
@@ -111,9 +111,13 @@ class Declarations:
         else:
             shared = self._domain(element, kind)
             domains = ((cell, shared) for cell in cells)
+        first = len(self._model.variables_by_name)
         for cell, domain in domains:
             if domain is not None:  # an array may have holes
                 self._add(cell, domain)
+        is_whole = len(self._model.variables_by_name) == first + math.prod(shape)
+        if is_whole and name + "[0]" * len(shape) in self._aliases.names:  # it has labels
+            self._model.arrays.append(DeclaredArray(name, first, tuple(shape)))
 
     def words(self, listed: str, holes: Holes = "skip") -> list[str]:
         """The items of a list, with forms such as `x[]`, `x[0][2..4]` and `1x3` spelled out."""

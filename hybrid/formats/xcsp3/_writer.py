@@ -4,6 +4,7 @@ import importlib
 import math
 import os
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import cache
@@ -16,16 +17,25 @@ from hybrid._deadline import Deadline
 from hybrid._errors import HybridError, naming
 from hybrid.formats._atomic_write import replacing
 from hybrid.formats._source import Path
-from hybrid.formats.xcsp3._aliases import NUMBER_TYPES, WHOLE, Aliases, is_writable
+from hybrid.formats.xcsp3._aliases import NUMBER_TYPES, WHOLE, Aliases
+from hybrid.formats.xcsp3._json_values import is_writable
 from hybrid.formats.xcsp3._portable import Form
 from hybrid.formats.xcsp3._spell import Speller, lowest_integers, takes_words
-from hybrid.formats.xcsp3._statement import Statement, constraint_statement, objective_statement
+from hybrid.formats.xcsp3._statement import (
+    Statement,
+    constraint_statement,
+    objective_statement,
+    parts_statement,
+)
 from hybrid.formats.xcsp3._variables import cell_names
 from hybrid.model._domain import Domain
 from hybrid.model._formula import Formula, Relation, as_term
 from hybrid.model._model import Constraint, Model
+from hybrid.model._objective import Objective
 from hybrid.model._problem import Problem, model_of
+from hybrid.model._terms import renamed
 from hybrid.model.constraints._table import Table
+from hybrid.model.costs._levels import weighted_sum
 from hybrid.model.expressions._expression import Variable
 
 _KEYWORDS = (
@@ -122,10 +132,11 @@ class _Writer:
         self._last: list[_Entry] = []
         self._ids: dict[str, str] = {}
         self._declarations: list[tuple[str, list[int], list[Variable]]] = []
+        self._arrays = {each.first: each for each in model.arrays if math.prod(each.shape)}
         for _, run in groupby(self._variables, key=lambda x: x.name.partition("[")[0]):
             self._name_variables(list(run))
         self._entries = [self._entry(*numbered) for numbered in enumerate(model.constraints)]
-        self._goal = self._objective()
+        self._goals = self._objectives()
         self._in_words = self._takes_words()
         self._speller = Speller(self._name_symbols())
 
@@ -153,6 +164,16 @@ class _Writer:
             self._taken.add(array[0])
             self._ids |= {x.name: x.name for x in run}
             self._declarations.append((*array, run))
+        elif (
+            not array
+            and (labelled := self._arrays.get(run[0].index))
+            and math.prod(labelled.shape) == len(run)
+        ):
+            word = self._fresh("", "v")  # under its own name, a cell's id could be another's name
+            cells = [*cell_names(word, [*map(range, labelled.shape)])]
+            self._ids |= {x.name: cell for x, cell in zip(run, cells, strict=True)}
+            self._aliases.names |= {cell: x.name for x, cell in zip(run, cells, strict=True)}
+            self._declarations.append((word, [*labelled.shape], run))
         else:
             self._ids |= {x.name: self._identifier(x.name, "v") for x in run}
             self._declarations += [(self._ids[x.name], [], [x]) for x in run]
@@ -161,6 +182,9 @@ class _Writer:
 
     def _entry(self, number: int, constraint: Constraint) -> _Entry | _Whole:
         word = None if constraint.name == f"#{number}" else self._identifier(constraint.name, "k")
+        if constraint.priority:
+            word = word or self._identifier(constraint.name, "k")
+            self._aliases.ranks[constraint.name] = constraint.priority
         if not (scope := constraint.scope or self._variables[:1]):
             return _Entry(word, constraint.cost, Formula(int(constraint.relation.holds([]))), [])
         domains, is_soft = tuple([x.domain for x in scope]), constraint.cost is not None
@@ -170,11 +194,36 @@ class _Writer:
             return _Whole(word, parts)
         return _Entry(word, constraint.cost, parts[0].relation, parts[0].scope)
 
-    def _objective(self) -> _Entry | None:
-        if (objective := self._model.objective) is None:
-            return None
-        statement = objective_statement(objective.term, [x.domain for x in objective.scope])
-        return self._placed(statement, objective.scope)[0]
+    def _objectives(self) -> dict[int, _Entry]:
+        """By priority, the highest first."""
+        goals = self._model.goals
+        used = sorted({goal.priority for goal in goals.values()}, reverse=True)
+        if used != [0] or self._model.penalties:
+            self._aliases.priorities = used
+        return {
+            priority: self._objective({k: x for k, x in goals.items() if x.priority == priority})
+            for priority in used
+        }
+
+    def _objective(self, goals: dict[int | str, Objective]) -> _Entry:
+        """That of one priority. With penalties, it adds up a variable for each of its parts."""
+        maximizes = any(goal.maximize for goal in goals.values())
+        total = weighted_sum([(1, goal) for goal in goals.values()], maximizes)
+        domains = [x.domain for x in total.scope]
+        if not any(isinstance(key, str) for key in goals):
+            return self._placed(objective_statement(total.term, domains), total.scope)[0]
+        places = {x: place for place, x in enumerate(total.scope)}
+        terms = [renamed(goal.term, [places[x] for x in goal.scope]) for goal in goals.values()]
+        held = [
+            part.scope[0] for part in self._placed(parts_statement(terms, domains), total.scope)
+        ]
+        factors: dict[Variable, int] = Counter()
+        for (key, goal), x in zip(goals.items(), held, strict=True):
+            name = key if isinstance(key, str) else None
+            self._aliases.parts.append((goal.priority, self._ids[x.name], name))
+            factors[x] += 1 if goal.maximize == maximizes else -1
+        products = [("mul", factor, ("var", i)) for i, factor in enumerate(factors.values())]
+        return _Entry(None, None, Formula(("ne", ("add", *products), 0)), [*factors])
 
     def _placed(self, statement: Statement, scope: Sequence[Variable]) -> list[_Entry]:
         """A statement's parts on `scope`, and on helpers that are declared and defined for them."""
@@ -198,7 +247,7 @@ class _Writer:
         return helper
 
     def _shapes(self) -> set[tuple[Relation, tuple[Domain, ...]]]:
-        every = [*self._first, *self._last, *filter(None, [self._goal])]
+        every = [*self._first, *self._last, *self._goals.values()]
         for entry in self._entries:
             every += entry.parts if isinstance(entry, _Whole) else [entry]
         return {(entry.relation, entry.domains) for entry in every}
@@ -220,7 +269,7 @@ class _Writer:
             if not is_writable(value):
                 raise HybridError(
                     f"the value {value!r} cannot be written: "
-                    "only numbers, strings, None and tuples can"
+                    "only numbers, strings, dates, times, None and tuples can"
                 )
         if self._in_words:
             words = [self._fresh(value if type(value) is str else "", "s") for value in values]
@@ -240,7 +289,7 @@ class _Writer:
 
     def lines(self) -> Iterator[str]:
         is_weighted = any(c.cost is not None for c in self._model.constraints)
-        kind = "COP" if self._goal else "WCSP" if is_weighted else "CSP"
+        kind = "COP" if self._goals else "WCSP" if is_weighted else "CSP"
         note = f' note="{escape(text)}"' if (text := self._aliases.note()) else ""
         yield f'<instance format="XCSP3" type="{kind}"{note}>'
         yield "  <variables>"
@@ -250,8 +299,12 @@ class _Writer:
         every = chain(self._first, self._entries, self._last)
         yield from (f"    {line}" for line in self._constraints(every))
         yield "  </constraints>"
-        if self._goal:
-            yield from ("  <objectives>", f"    {self._optimum(self._goal)}", "  </objectives>")
+        if self._goals:
+            yield (
+                '  <objectives combination="lexico">' if len(self._goals) > 1 else "  <objectives>"
+            )
+            yield from (f"    {self._optimum(*each)}" for each in self._goals.items())
+            yield "  </objectives>"
         yield "</instance>"
 
     def _constraints(self, entries: Iterable[_Entry | _Whole]) -> Iterator[str]:
@@ -282,8 +335,8 @@ class _Writer:
         # The reference parser sees no parameter inside a list's expression or tuple.
         return None if "(%" in lists or ",%" in lists else template
 
-    def _optimum(self, goal: _Entry) -> str:
-        term, objective = as_term(goal.relation), self._model.objective
+    def _optimum(self, priority: int, goal: _Entry) -> str:
+        term, objective = as_term(goal.relation), self._model.objectives.get(priority)
         assert isinstance(term, tuple)
         kind, body = self._speller.objective(term[1], self._scope(goal))
         tag = "maximize" if objective and objective.maximize else "minimize"

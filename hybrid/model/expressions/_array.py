@@ -23,6 +23,7 @@ from hybrid.model.expressions._labels import (
     has_labels,
     priority_over_pandas,
 )
+from hybrid.model.expressions._loc import ByLabel
 from hybrid.model.expressions._nested import all_of, any_of, leaves
 from hybrid.model.expressions._pairing import paired_inputs
 
@@ -250,7 +251,14 @@ class Array(np.ndarray[Any, Any]):
     """
 
     __array_priority__ = 2000
-    axis_labels: AxisLabels | None = None  # those of the pandas data that it was made from
+    axis_labels: AxisLabels | None = (
+        None  # as declared, or of the pandas data that it was made from
+    )
+
+    @property
+    def loc(self) -> ByLabel:
+        """Its cells by their labels, as in pandas: `x.loc["Ana", day]`, `x.loc[:, first:last]`."""
+        return ByLabel(self)
 
     @property
     def __pandas_priority__(self) -> int:
@@ -316,6 +324,8 @@ class Array(np.ndarray[Any, Any]):
     def __getitem__(self, key: Any) -> Any:
         keys = key if isinstance(key, tuple) else (key,)
         if self.axis_labels is None and (type(key) in (int, slice) or all(map(_is_plain, keys))):
+            return super().__getitem__(key)
+        if len(keys) == self.ndim and {*map(type, keys)} == {int}:
             return super().__getitem__(key)
         table = self._table()
         if any(map(is_unknown, keys)):

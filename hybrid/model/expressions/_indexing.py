@@ -13,11 +13,15 @@ from hybrid.model.expressions._cells import is_unknown, operand, with_labels
 from hybrid.model.expressions._expression import Expression
 from hybrid.model.expressions._labels import (
     AxisLabels,
+    Cell,
     Labelled,
     Labels,
+    Marked,
     aligned,
     check_positions,
     has_labels,
+    is_declared,
+    part_of,
     without_conflicts,
 )
 
@@ -44,9 +48,8 @@ def picked(table: Labelled, keys: tuple[Any, ...]) -> Labelled:
     for place in np.ndindex(result.shape):
         chosen = [index[place[:count]] for index in indices]
         result[place] = _cell(cells[place[count:]], chosen, lookups)
-    kept = [_if_whole(table.axes[i], part) for i, part in enumerate(slices) if i not in axes]
-    # NumPy leaves indices that stand side by side where they were, and else puts them first.
-    first = axes[0] if axes == list(range(axes[0], axes[-1] + 1)) else 0
+    kept = [_sliced(table.axes[i], part) for i, part in enumerate(slices) if i not in axes]
+    first = _first_of_result(axes)
     result = np.moveaxis(result, range(count), range(first, first + count))
     return Labelled(result, (*kept[:first], *index_labels, *kept[first:]))
 
@@ -76,14 +79,38 @@ def labels_left(table: Labelled, keys: tuple[Any, ...]) -> AxisLabels | None:
     is_masked = len(others) == 1 and has_labels(others[0]) and _is_mask(with_labels(others[0]))
     is_basic = all(isinstance(key, int | np.integer) and type(key) is not bool for key in others)
     if not (is_basic or (is_masked and others[0].ndim == 1)):
-        return None
+        return _declared_labels_left(table, keys)
     left: list[Labels | None] = []
     for labels, part in zip(table.axes, _one_for_each_axis(table, keys), strict=True):
         if isinstance(part, slice):
-            left.append(_if_whole(labels, part))
+            left.append(_sliced(labels, part))
         elif is_masked:
-            left.append(labels and [labels[place] for place in part.cells])
+            left.append(part_of(labels, part.cells) or (labels and [labels[i] for i in part.cells]))
     return tuple(left)
+
+
+def _declared_labels_left(table: Labelled, keys: tuple[Any, ...]) -> AxisLabels | None:
+    """Those that lists of positions, or a mask, leave beside slices and integers."""
+    if not any(map(is_declared, table.axes)) or any(type(key) is bool for key in keys):
+        return None
+    parts = _one_for_each_axis(table, keys)
+    picking = [axis for axis, part in enumerate(parts) if not isinstance(part, slice)]
+    lists = [axis for axis in picking if parts[axis].cells.ndim]
+    if len(shapes := {parts[axis].cells.shape for axis in lists}) != 1 or shapes.pop()[1:]:
+        return None
+    picks = [(table.axes[axis], parts[axis].cells.tolist()) for axis in lists]
+    own = part_of(*picks[0])
+    if picks[1:] and any(is_declared(labels) for labels, _ in picks):
+        columns = [[labels[i] for i in places] if labels else places for labels, places in picks]
+        own = Marked(map(Cell, zip(*columns, strict=True)), is_declared=True, is_part=True)
+    kept = [_sliced(table.axes[i], part) for i, part in enumerate(parts) if i not in picking]
+    first = _first_of_result(picking)
+    return *kept[:first], own, *kept[first:]
+
+
+def _first_of_result(axes: list[int]) -> int:
+    """NumPy leaves indices that stand side by side where they were, and else puts them first."""
+    return axes[0] if axes == list(range(axes[0], axes[-1] + 1)) else 0
 
 
 def _labels_with_new_axes(table: Labelled, keys: tuple[Any, ...]) -> AxisLabels | None:
@@ -96,13 +123,13 @@ def _labels_with_new_axes(table: Labelled, keys: tuple[Any, ...]) -> AxisLabels 
         if key is ...:
             left += islice(axes, unnamed)
         else:
-            left.append(None if key is None else _if_whole(next(axes), key))
+            left.append(None if key is None else _sliced(next(axes), key))
     return *left, *axes
 
 
-def _if_whole(labels: Labels | None, part: slice) -> Labels | None:
-    """The labels if the slice is whole. Others pair cells by position, as in `x[:-1] <= x[1:]`."""
-    return labels if part == slice(None) else None
+def _sliced(labels: Labels | None, part: slice) -> Labels | None:
+    """A slice that is not whole pairs cells by position, as in `x[:-1] <= x[1:]`."""
+    return labels if part == slice(None) else part_of(labels, part)
 
 
 def _one_for_each_axis(table: Labelled, keys: tuple[Any, ...]) -> list[Any]:

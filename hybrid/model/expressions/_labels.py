@@ -1,6 +1,7 @@
 """Data with labels, and the rules by which it is paired and indexed.
 
-A Series, a data frame and a dict have labels, and so has an array that was made from pandas' data.
+A Series, a data frame and a dict have labels, and so has an array that was made from pandas' data
+or declared with labels.
 """
 
 import sys
@@ -24,8 +25,45 @@ _PAIRING_IN_PANDAS = (
 )  # fmt: skip
 
 
-class _Borrowed(list[Hashable]):
-    """Labels that cells without any took on, by being paired by position with cells that have."""
+class Marked(list[Hashable]):
+    """Labels with what is known of where they come from."""
+
+    is_declared = False  # they are from `Problem.array`, and so stand in names
+    is_part = False  # a part of declared ones, which like any slice is paired by position
+    is_borrowed = False  # cells without labels took them on, by being paired by position
+    titles: list[Hashable] | None = None  # the names of the pandas index that they came from
+    places: Mapping[Hashable, int] | None = None  # once `.loc` has looked one up
+
+    def __init__(
+        self, labels: Iterable[Hashable], like: Labels | None = None, **marks: Any
+    ) -> None:
+        super().__init__(labels)
+        vars(self).update(getattr(like, "__dict__", {}), places=None, **marks)
+
+
+class Cell(tuple[Hashable, ...]):
+    """The label of a cell that was picked from several axes at once: its label on each."""
+
+    __slots__ = ()
+
+
+def is_declared(labels: Labels | None) -> bool:
+    return isinstance(labels, Marked) and labels.is_declared
+
+
+def part_of(labels: Labels | None, part: Any) -> Labels | None:
+    """What a slice or a list of positions leaves of labels. Only declared ones outlast that."""
+    if labels is None or not is_declared(labels):
+        return None
+    left = labels[part] if isinstance(part, slice) else [labels[place] for place in part]
+    return Marked(left, labels, is_part=True)
+
+
+def _go_by_position(own: Labels, wanted: Labels) -> bool:
+    """Whether one is a part, as in `x[:-1] <= x[1:]`, and neither is that of any data."""
+    if not (isinstance(own, Marked) and isinstance(wanted, Marked)):
+        return False
+    return own.is_declared and wanted.is_declared and (own.is_part or wanted.is_part)
 
 
 class Labelled(NamedTuple):
@@ -36,7 +74,7 @@ class Labelled(NamedTuple):
     def matching(self, axis: int, other: "Labelled", other_axis: int, what: str) -> "Labelled":
         """The same data, with one axis in the order of an axis of `other`."""
         own, wanted = self.axes[axis], other.axes[other_axis]
-        if own is None or wanted is None:
+        if own is None or wanted is None or own is wanted or _go_by_position(own, wanted):
             return self
         order = _order(own, wanted, what, self._is_in_doubt(axis), other._is_in_doubt(other_axis))
         axes = list(self.axes)
@@ -46,11 +84,13 @@ class Labelled(NamedTuple):
     def _is_in_doubt(self, axis: int) -> bool:
         """Whether nobody chose these labels, so that positions may be what is meant."""
         labels = self.axes[axis]
-        return isinstance(labels, _Borrowed) or (not self.is_dict and is_numbered(labels))
+        if is_declared(labels):
+            return is_numbered(labels)
+        return getattr(labels, "is_borrowed", False) or (not self.is_dict and is_numbered(labels))
 
 
 def has_labels(item: Any) -> bool:
-    """Whether it is pandas' data, or an array that was made from some."""
+    """Whether it is pandas' data, or an array that was made from some or declared with labels."""
     if isinstance(item, np.ndarray):
         return getattr(item, "axis_labels", None) is not None
     return is_pandas(item)
@@ -97,7 +137,7 @@ def is_shuffled(labels: Labels | None) -> bool:
 
 def check_positions(labels: Labels | None, what: str) -> None:
     """Warn if data is paired with a list or an array, whose positions its labels may mean."""
-    if is_shuffled(labels):
+    if is_shuffled(labels) and not is_declared(labels):
         warn(
             f"{what}: pandas' data with the labels {shown(labels)} meets a list or an array, and "
             "is paired with it by position; write .sort_index() to go by the labels, or "
@@ -113,7 +153,8 @@ def shown(labels: Sequence[Hashable] | None) -> str:
 def aligned(items: Sequence[Labelled], what: str) -> tuple[list[NDArray[Any]], AxisLabels]:
     """The cells of arrays that are to be broadcast, and the labels of the result.
 
-    Along each axis, counted from the last, the first array that has labels gives the order.
+    Along each axis, counted from the last, the first array that has labels gives the order. One
+    that was declared with them goes before any data, which may have more.
     """
     count = max(item.cells.ndim for item in items)
     if not any(any(item.axes) for item in items):
@@ -126,18 +167,20 @@ def aligned(items: Sequence[Labelled], what: str) -> tuple[list[NDArray[Any]], A
         labelled = [i for i in sized if items[i].axes[axis] is not None]
         if len(sized) < len(present):
             _check_stretched([items[i].axes[axis] for i in present], what)
+        labelled.sort(key=lambda i: not is_declared(items[i].axes[axis]))
         for i in labelled[1:]:
             items[i] = items[i].matching(axis, items[labelled[0]], axis, what)
         labels = items[labelled[0]].axes[axis] if labelled else None
         if labels and len(labelled) < len(sized):
             check_positions(labels, what)
-            labels = _Borrowed(labels)
+            labels = labels if is_declared(labels) else Marked(labels, is_borrowed=True)
         axes.append(labels)
     return [item.cells for item in items], tuple(axes)
 
 
 def _check_stretched(axes: list[Labels | None], what: str) -> None:
     named = [labels for labels in axes if labels and not is_numbered(labels)]
+    named = [labels for labels in named if len(labels) > 1 or not getattr(labels, "is_part", False)]
     single = next((labels for labels in named if len(labels) == 1), None)
     if single and any(len(labels) > 1 and single[0] in labels for labels in named):
         warn(f"{what}: data with only the label {single[0]!r} is used for all the other labels too")
@@ -194,7 +237,8 @@ def priority_over_pandas(array: Any) -> int:
     """What an array answers when pandas asks who is to compute `series + array`.
 
     pandas would pair the two by position. That is left to it where the labels agree, so that the
-    result is still a Series. It does not say who is asking, so that is read from its frame.
+    result is still a Series, unless the array was declared with them. It does not say who is
+    asking, so that is read from its frame.
     """
     asking = sys._getframe(2)
     left: Any = asking.f_locals.get("self")
@@ -206,9 +250,11 @@ def priority_over_pandas(array: Any) -> int:
             check_positions(labels, OPERATION)
         return 0
     pairs = zip(theirs, array.axis_labels[::-1], strict=False)
+    is_in_place = asking.f_back and "inplace" in asking.f_back.f_code.co_name
     if all(own is None or _is_same(own, labels) for labels, own in pairs):
-        return 0
-    if asking.f_back and "inplace" in asking.f_back.f_code.co_name:  # it cannot hand that over
+        keeps_labels = any(map(is_declared, array.axis_labels)) and not is_in_place
+        return int(left.__pandas_priority__) + 1 if keeps_labels else 0
+    if is_in_place:  # it cannot hand that over
         warn("pandas pairs these by position, though their labels differ; for a += b write a + b")
         return 0
     return int(left.__pandas_priority__) + 1

@@ -118,7 +118,20 @@ class Connection:
             idle.append(self)
         return branches
 
+    def end(self) -> None:
+        if self._expiry:
+            self._expiry.cancel()
+            self._expiry.join()
+        self._server.kill()
+
     def _expire(self, idle: list["Connection"]) -> None:
         with suppress(ValueError):  # it has just been taken
             idle.remove(self)
             self._server.kill()
+
+
+def end_idle() -> None:
+    """End the processes that are asleep."""
+    with suppress(IndexError):
+        while True:
+            _idle.get(os.getpid(), []).pop().end()

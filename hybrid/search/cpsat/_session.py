@@ -148,7 +148,7 @@ class Session:
                     self._take(codes)
                 case Bound(cost=cost) if not (self.is_rechecking or self.is_repairing):
                     self.has_answered = True
-                    self._run.bound = max(self._run.bound, cost)
+                    self._run.raise_bound(cost)
                 case Contradiction():
                     self._refuted()
                 case Overtime(seconds=more):

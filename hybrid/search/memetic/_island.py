@@ -34,7 +34,7 @@ class Island:
         self.generations = self.evaluations = 0
         self._population = Population(0)
         self._goal: int | None = None
-        self._migrant = hint
+        self.migrants = [hint] if hint else []  # the codes of assignments that are to join
         self._shares: OperatorShares | None = None  # of the crossovers
         self._crossover: int | None = None  # the latest
         self._unfinished: list[Individual] = []
@@ -55,11 +55,20 @@ class Island:
 
     def take_migrant(self, solution: Candidate | None) -> None:
         if solution and solution.cost < self._least_cost:
-            self.best, self._migrant = solution, dict(enumerate(solution.codes))
+            self.best, self.migrants = solution, [dict(enumerate(solution.codes))]
 
     @property
     def _least_cost(self) -> float:
         return self.best.cost if self.best else math.inf
+
+    @property
+    def _wanted_below(self) -> float:
+        """The cost below which a child is worth decoding, and repairing if need be."""
+        return self._least_cost
+
+    def _keep(self, solution: Candidate) -> None:
+        if solution.cost < self._least_cost:
+            self.best = solution
 
     def evolve(self, encoding: Encoding, order: Order) -> None:
         """For about the order's work, or until a solution costs no more than its floor."""
@@ -70,15 +79,15 @@ class Island:
             if (goal := encoding.aim(self.best, self.evaluations)) != self._goal:
                 self._population = encoding.new_population(self.options.population, order.seconds)
                 self._goal = goal
-                self._migrant = dict(enumerate(self.best.codes)) if self.best else self._migrant
+                self.migrants = [dict(enumerate(self.best.codes))] if self.best else self.migrants
             self._population.keep_pace(*order.clock(self._work))
             if self.arrivals:
                 self._population.admit(self.arrivals.pop(), encoding.distances)
             elif self._unfinished:
                 self._admit(toolbox.evaluate(self._unfinished.pop()), encoding)
-            elif self._migrant or self._population.has_room:
-                newcomer, self._migrant = Individual(encoding.genes_of(self._migrant)), {}
-                self._admit(toolbox.evaluate(newcomer), encoding)
+            elif self.migrants or self._population.has_room:
+                genes = encoding.genes_of(self.migrants.pop() if self.migrants else {})
+                self._admit(toolbox.evaluate(Individual(genes)), encoding)
             else:
                 self._generation(encoding, toolbox)
         self._work += encoding.work - began
@@ -138,12 +147,14 @@ class Island:
 
     def _evaluate(self, encoding: Encoding, individual: Individual) -> Individual:
         """Lamarck's way: what the local search finds is inherited."""
-        effort, below = self._population.effort, self._least_cost
+        effort, below = self._population.effort, self._wanted_below
         # Founders must not be drawn toward each other.
         encoding.members = () if self._population.has_room else self._population.members
         encoding.size, encoding.progress = self._population.size, self._population.progress
         improved = encoding.improved(individual.genes, effort, self.weights, below)
-        individual, self.best = improved.individual, improved.solution or self.best
+        individual = improved.individual
+        if improved.solution:
+            self._keep(improved.solution)
         self._unfinished += [individual] * improved.is_unfinished
         self.weights.meet(individual, self._population.members)
         self.evaluations += 1

@@ -54,10 +54,11 @@ class Auto(Branching, MethodWithLearner):
         CPSAT().warm_up()
 
     def search(self, run: Run) -> None:
-        if not (self.repair and run.hint):
+        if not (self.repair and run.hint and run.stays_near_hint):
             self._search(run)
             return
-        self._search(run, run.deadline.elapsed + (1 - _REPAIR_SHARE) * run.deadline.remaining)
+        with run.until_enough():
+            self._search(run, run.deadline.elapsed + (1 - _REPAIR_SHARE) * run.deadline.remaining)
         if run.best and run.is_feasible and any(run.best[x] != a for x, a in run.hint.items()):
             try:
                 self._get_nearer(run)
@@ -95,6 +96,7 @@ class Auto(Branching, MethodWithLearner):
         trial.hint = run.hint
         with suppress(Expired):
             self._search(trial)
+        run.stop = "interrupt" if deadline.is_stopped else run.stop
         assert trial.best
         run.substitute(trial.best)
 
@@ -116,7 +118,7 @@ def _probe(run: Run) -> None:
 
 def _dispatch(run: Run) -> None:
     """Priority rules know nothing of a hint."""
-    if not run.hint and may_have_tasks(run.workspace.structure):
+    if not (run.hint or run.is_feasible) and may_have_tasks(run.workspace.structure):
         from hybrid.search.schedule._dispatch import dispatched
 
         Report(dispatched(run.workspace, run.new_seed())).tell(run, "dispatch")

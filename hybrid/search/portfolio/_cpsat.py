@@ -87,7 +87,7 @@ class Policy:
         )
         gap = run.least_cost - max(run.bound, run.floor)
         is_far = gap > self._parameters.hopeless * abs(run.least_cost)
-        return is_led and is_far and run.deadline.seconds < math.inf
+        return is_led and is_far and run.horizon < math.inf
 
     def _cells(self, arity: int) -> int:
         """The number of cells in the tables on at least so many variables."""

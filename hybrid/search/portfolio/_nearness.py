@@ -1,10 +1,13 @@
 """Of the solutions that are as good as the best, one that differs little from the hint."""
 
+from collections.abc import Mapping, Sequence
+
 from hybrid.model import _terms
-from hybrid.model._formula import Formula, as_term
 from hybrid.model._model import Model
 from hybrid.model._objective import Objective
 from hybrid.model._terms import Term
+from hybrid.model.costs._levels import cap_cost
+from hybrid.model.expressions._expression import Variable
 from hybrid.runtime._run import Run
 
 
@@ -12,18 +15,12 @@ def nearer(run: Run) -> Model:
     """The problem of finding it: the cost may not rise, and the objective counts the changes."""
     model, variables = run.model.hard_only(), run.model.variables
     if run.optimises:
-        model.post(Formula(("le", _cost(run.model), int(run.least_cost))), variables)
-    changes = [
-        ("ne", ("var", x), ("symbol", code) if variables[x].domain.is_symbol(code) else code)
-        for x, code in run.hint.items()
-    ]
-    model.objective = Objective(_terms.join("add", changes), variables)
+        cap_cost(model, run.model, int(run.least_cost))
+    model.objective = Objective(distance(variables, run.hint), variables)
     return model
 
 
-def _cost(model: Model) -> Term:
-    parts: list[Term] = [model.objective.cost_term()] if model.objective else []
-    for constraint in (each for each in model.constraints if each.cost):
-        holds = _terms.renamed(as_term(constraint.relation), [x.index for x in constraint.scope])
-        parts.append(("mul", constraint.cost, ("not", holds)))
-    return _terms.join("add", parts)
+def distance(variables: Sequence[Variable], codes: Mapping[int, int]) -> Term:
+    """How many of the variables that have one of these codes take another."""
+    kept = {x: _terms.as_constant(variables[x].domain, code) for x, code in codes.items()}
+    return _terms.join("add", [("ne", ("var", x), value) for x, value in kept.items()])

@@ -65,9 +65,9 @@ class PairParts:
                 self._file(Part(tabulation.plain(atom), factor), [])
             except UnknownError:
                 self._left_cost[atom] += factor
-        if DEFINED in (names := [*structure.model.constraints_by_name]):
+        if structure.model.has_guard(0, structure.model.objective):
             with suppress(UnknownError):
-                self._take_guards(cost, names.index(DEFINED))
+                self._take_guards(cost, [*structure.model.constraints_by_name].index(DEFINED))
 
     def _take_guards(self, cost: Term, c: int) -> None:
         """A leg whose cost has no value, as where a dict lacks it, is banned."""

@@ -201,7 +201,6 @@ def test_a_soft_constraint_of_several_parts_costs_once(file):
         ("", "<minimize> #A </minimize><maximize> #B </maximize>", "one objective, not 2"),
         ("", "<minimize type='median'> x[] </minimize>", "of type 'median' is not supported"),
         ("", xml("minimize type='sum'", list="x[]", coeffs=f"{2**59}x4"), "integer overflow"),
-        ("", f"<minimize type='lex'> {'x[] ' * 9} </minimize>", "integer overflow"),
     ],
     ids=lambda text: text[:30],
 )

@@ -1,0 +1,1 @@
+"""Several solutions to choose from."""

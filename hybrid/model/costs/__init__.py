@@ -1,0 +1,1 @@
+"""Costs by priority and by name."""

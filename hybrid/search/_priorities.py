@@ -1,0 +1,123 @@
+"""Several priorities: each level is a run of its own, in which the higher ones may get no worse."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from hybrid.model._model import Model
+from hybrid.model.costs._levels import at_level, cap_cost
+from hybrid.runtime._enough import NOTHING_LESS
+from hybrid.runtime._run import Candidate, Run
+
+_SHARE = 0.6  # of the time that is left, for a level that has others below it
+_LONGEST_LIMIT = 1000  # seconds; a longer one is taken for a mere precaution
+_FIRST_TURN, _GROWTH = 10, 4  # without a limit: the seconds for each level, and a factor each round
+_MARGIN = 2  # on the time that a level has needed before
+
+
+def by_priority(run: Run, execute: Callable[[Run], None]) -> None:
+    _Levels(run, execute).solve()
+
+
+class _Levels:
+    def __init__(self, run: Run, execute: Callable[[Run], None]) -> None:
+        self._run, self._execute = run, execute
+        self._enough, run.enough, run.deadline.early = run.enough, NOTHING_LESS, math.inf
+        self._levels = [
+            at_level(run.stated, priority).in_whole_numbers(run.deadline)
+            for priority in run.tariff.priorities
+        ]
+        self._ranks = self._ranks_of(run.best) if run.best is not None else ()
+        # For the ranks down to a level that needs no more search: why its turn has ended.
+        self._settled: dict[tuple[int, ...], str] = {}
+        self._proved: set[tuple[int, ...]] = set()
+        self._needed = [math.inf] * len(self._levels)  # the seconds that each took to be settled
+
+    def solve(self) -> None:
+        run, numbers, longest = self._run, range(len(self._levels)), _FIRST_TURN
+        while not all(stops := [*map(self._stop_of, numbers)]):
+            for number in numbers:
+                run.deadline.check()
+                if not self._stop_of(number):
+                    stop = self._take_turn(number, self._seconds(number, longest))
+                    if stop == "failure" or not run.is_feasible:
+                        run.stop = stop
+                        return
+            longest *= _GROWTH
+        run.stop = next((stop for stop in stops if stop != "finished"), "finished")
+        run.has_open_levels = any(self._ranks[: n + 1] not in self._proved for n in numbers)
+
+    def _stop_of(self, number: int) -> str:
+        return self._settled.get(self._ranks[: number + 1], "") if self._ranks else ""
+
+    def _seconds(self, number: int, longest: float) -> float:
+        """A level leaves a share of the time to those below, or less if they have been quick."""
+        below, left = sum(self._needed[number + 1 :]), self._run.deadline.remaining
+        if left > _LONGEST_LIMIT:
+            is_last_open = all(map(self._stop_of, range(number))) and not below
+            return math.inf if is_last_open else longest
+        return left - min((1 - _SHARE) * left, _MARGIN * below) if below else math.inf
+
+    def _model(self, number: int) -> Model:
+        model = self._levels[number].copy()
+        for level, rank in zip(self._levels[:number], self._ranks, strict=False):
+            cap_cost(model, level, rank)
+        return model
+
+    def _take_turn(self, number: int, seconds: float) -> str:
+        run, caps = self._run, self._ranks[:number]
+        turn = run.part(self._model(number), seconds)
+        turn.enough = replace(self._enough, seconds=seconds)
+        turn.stays_near_hint = (
+            run.stays_near_hint and bool(run.hint) and number == len(self._levels) - 1
+        )
+        has_start = run.is_feasible and not turn.stays_near_hint
+        turn.hint = dict(enumerate(run.best or ())) if has_start else run.hint
+        if run.best is not None and run.is_feasible:
+            turn.offer_solution(run.best, by=run.found_by or "")
+        # Ranking each solution takes a check of the whole model, so it is done only if it is seen.
+        turn.watcher = self._take if run.on_improve or not number else None
+        try:
+            with turn.until_enough():
+                self._execute(turn)
+        finally:
+            self._end_turn(turn, number)
+        stop = "finished" if turn.is_finished or turn.stop == "running" else turn.stop
+        if turn.is_feasible and stop != "time_limit":
+            self._settled[*caps, int(turn.least_cost)] = stop
+            self._needed[number] = turn.deadline.elapsed
+            if turn.is_finished:
+                self._proved.add((*caps, int(turn.least_cost)))
+        return stop
+
+    def _end_turn(self, turn: Run, number: int) -> None:
+        run = self._run
+        self._take(turn)
+        for name, amount in turn.stats.items():
+            run.count(name, amount)
+        if not number:
+            run.proven |= turn.proven
+            run.raise_floor(turn.floor)
+            run.raise_bound(turn.bound)
+
+    def _take(self, turn: Run) -> None:
+        """Make the turn's best the run's, unless it is worse."""
+        run, found, by = self._run, turn.candidate, turn.found_by or ""
+        if not found or found.codes is run.best:
+            return
+        if found.broken:
+            run.consider(found, by)
+        elif (ranks := self._ranks_of(found.codes)) <= (before := self._ranks or ranks):
+            self._ranks = ranks
+            if not run.is_feasible or ranks[0] < before[0]:
+                run.consider(Candidate(found.codes, ranks[0]), by)
+            else:
+                run.best, run.found_by = found.codes, by
+                if ranks < before:
+                    run.announce()
+
+    def _ranks_of(self, codes: Sequence[int]) -> tuple[int, ...]:
+        violated = self._run.tariff.stated(self._run.checker.broken(codes))
+        if any(constraint.cost is None for constraint in violated):
+            raise AssertionError("a bug in hybrid: the search took an assignment for a solution")
+        return self._run.tariff.ranks(codes, violated)

@@ -1,0 +1,1 @@
+"""The solutions that no other beats in all of several goals."""

@@ -1,0 +1,56 @@
+"""Several goals on one model, and the models with one objective that searches get for them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from hybrid.model._bounds import bounds
+from hybrid.model._formula import Formula
+from hybrid.model._model import Constraint, Model, guard_name
+from hybrid.model._objective import Objective
+from hybrid.model.costs._levels import weighted_sum
+
+Point = tuple[int, ...]  # a cost for each goal: a whole number, of which less is better
+
+
+class Goals:
+    """It travels to workers. Only the model's hard constraints count."""
+
+    def __init__(self, model: Model, objectives: Sequence[Objective]) -> None:
+        self.model = model.hard_only()
+        self.objectives = [replace(each, denominator=1) for each in objectives]
+        domains = [x.domain for x in model.variables]
+        self.lowest, self.highest = zip(
+            *[bounds(each.cost_term(), domains) for each in objectives], strict=True
+        )
+        # A solution must give each goal a value, whichever of them is being searched for.
+        self._guarded = self.model.copy()
+        for number, objective in enumerate(self.objectives):
+            self._guarded.optimise(objective, penalty=f"goal {number}")
+        self._guarded.objective = None
+
+    def __len__(self) -> int:
+        return len(self.objectives)
+
+    def point(self, codes: Sequence[int]) -> Point:
+        return tuple([each.cost(codes) for each in self.objectives])
+
+    def weighted(self, weights: Sequence[int]) -> Model:
+        """The weights are all above 0, so that the sum has a value only where each goal has."""
+        model = self.model.copy()
+        if other := model.constraints_by_name.pop(guard_name(0), None):
+            model.post(other.relation, other.scope)
+        model.optimise(weighted_sum([*zip(weights, self.objectives, strict=True)]))
+        return model
+
+    def below(self, corner: Point, axis: int) -> Model:
+        """Each goal must be below the corner, and one is to be least."""
+        model = self._guarded.copy()
+        for goal, limit, highest in zip(self.objectives, corner, self.highest, strict=True):
+            if limit <= highest:
+                is_below = "gt" if goal.maximize else "lt", goal.term, goal.sign * limit
+                name = model.next_name()  # `post` would validate the goal again for each box
+                model.constraints_by_name[name] = Constraint(
+                    name, goal.scope, Formula(is_below), None
+                )
+        model.objective = self.objectives[axis]
+        return model
