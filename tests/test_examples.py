@@ -18,6 +18,7 @@ EXPECTED = {
     "deliveries.py": " vans, over ",
     "map_colouring.py": "cannot hold together",
     "job_shop.py": "OPTIMAL at 446 minutes",
+    "replan.py": "With Dee ill: ",
     "roster.py": "OPTIMAL at cost 1 - not granted: the first Saturday off[3]",
     "soccer.py": "6 solutions; John leaves at 5 6 7 8 9 10",
     "sudoku.py": "solutions: 1",

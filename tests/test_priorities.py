@@ -1,7 +1,9 @@
 """Priorities, penalties, and what a solution costs by name."""
 
 import threading
+from datetime import date
 from decimal import Decimal
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -185,3 +187,14 @@ def test_the_command_prints_and_verifies_each_priority(file, command):
     assert command("verify", path, file(output, "answer"))[1] == "OK, with objective 9 9\n"
     wrong = file(output.replace('cost="9 9"', 'cost="9 8"'), "wrong")
     assert "of cost 9 9, but claims" in "".join(command("verify", path, wrong)[1:])
+
+
+def test_a_stored_instance_of_format_3_opens_whole():
+    result = hybrid.solve(hybrid.read(Path(__file__).parent / "stored/instance-format-3.xml"))
+    assert result.assignment == {
+        "day[Ana]": date(2027, 1, 12),
+        "day[Bo]": date(2027, 1, 13),
+        "n": 2,
+    }
+    assert (result.objectives, result.violated) == ([1.5, 1, 2], ["early[Bo]"])
+    assert result.costs == {"early": 1, "size": 4.5}

@@ -58,7 +58,9 @@ def test_a_stop_reaches_lower_priorities():
     p = unprovable()
     p.maximize(p.var("free", range(100)), priority=1)
     stop = threading.Event()
-    result = hybrid.solve(p, stop=stop, on_improve=lambda r: r.bound == r.objective == 99 and stop.set())
+    result = hybrid.solve(
+        p, stop=stop, on_improve=lambda r: r.bound == r.objective == 99 and stop.set()
+    )
     assert (result.status, result.stop, result.objective) == ("SAT", "interrupt", 99)
     assert_nothing_runs()
 
