@@ -11,7 +11,7 @@ from hybrid._errors import HybridError, naming, warn
 from hybrid.model._data import is_series
 from hybrid.model._model import Model, checked_cost, spelling_in
 from hybrid.model._problem import Problem, model_of, problem_of, soft_families
-from hybrid.model._terms import as_constant
+from hybrid.model._terms import Term, as_constant
 from hybrid.model.costs._tariff import CHANGES, Change
 from hybrid.model.expressions._cells import is_unknown
 from hybrid.model.expressions._expression import Variable
@@ -24,7 +24,10 @@ Hint = Result | Mapping[Any, Any] | None
 
 @contextmanager
 def one_call(time_limit: float | None, stop: Stop | None) -> Iterator[Deadline]:
-    """The deadline of a call. If it is stopped, CP-SAT's process does not wait for another."""
+    """The deadline of a call.
+
+    CP-SAT's process usually sleeps a while, in case another call comes. After a stop it is ended.
+    """
     deadline = Deadline(time_limit, stop)
     try:
         yield deadline
@@ -70,7 +73,10 @@ def hinted_codes(model: Model, hint: Hint) -> dict[int, int]:
 
 
 def charge_for_changes(model: Model, hint: Mapping[int, int], cost: Any) -> None:
-    """Add a soft constraint for each hinted variable, but for those that a fleet's measures add."""
+    """Add a soft constraint that each hinted variable keeps its value.
+
+    Variables that the user did not declare, such as the loads of a fleet, are left out.
+    """
     with naming(lambda: "change_cost"):
         price = checked_cost(cost)
         if CHANGES in model.penalties or CHANGES in soft_families(model):
@@ -78,13 +84,15 @@ def charge_for_changes(model: Model, hint: Mapping[int, int], cost: Any) -> None
     if price.denominator > 1 and model.number_type is float:
         model.number_type = type(cost)
     variables, known, derived = model.variables, model.constraints_by_name, model.derived_variables
-    for x, code in ((variables[x], code) for x, code in hint.items()):
-        if x not in derived:
-            stays = model.formula(("eq", ("var", 0), as_constant(x.domain, code)))
-            name = f"{CHANGES} of {x.name}"
-            while name in known:
-                name += "'"
-            known[name] = Change(name, (x,), stays, price, family=CHANGES)
+    kept = [(variables[x], code) for x, code in hint.items() if variables[x] not in derived]
+    rules: list[tuple[tuple[Variable, ...], Term]] = [
+        ((x,), ("eq", ("var", 0), as_constant(x.domain, code))) for x, code in kept
+    ]
+    for scope, term in rules or [((), 1)]:  # so that the Result has the key in any case
+        name = f"{CHANGES} {len(known)}"
+        while name in known:
+            name += "'"
+        known[name] = Change(name, scope, model.formula(term), price, family=CHANGES)
 
 
 def _codes_of_dict(model: Model, hint: Mapping[Any, Any]) -> dict[int, int]:

@@ -38,7 +38,8 @@ class Deadline:
         self._start = time.perf_counter()
         self.seconds = math.inf if seconds is None else float(seconds)
         self._end = self._start + self.seconds
-        # The seconds after which it expires early. Nothing plans for that, as they may be put off.
+        # It also expires after these seconds. A better solution may put that off, so `remaining`
+        # leaves it out.
         self.early = math.inf
 
     @property

@@ -41,7 +41,7 @@ def solve(
     and so does, with a warning, the failure of any part once there is a solution.
     `cluster` is the address of a Dask scheduler, whose workers then do the searching.
     `hint` has values to try first, and `assume` constraints for this solve only. With a
-    `change_cost`, each variable that leaves its hinted value costs that much.
+    `change_cost`, each variable that leaves its hinted value costs that much, at priority 0.
 
     It also ends once another thread sets the event `stop`, once the bound is within the share `gap`
     of the objective, or once a solution has not been beaten for `patience` seconds.

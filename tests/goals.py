@@ -9,12 +9,19 @@ import sys
 import warnings
 from collections import Counter, defaultdict
 from fractions import Fraction
+from itertools import count
 
 from oracles import mixed_case
 
 import hybrid
 
 DECIMALS = [Fraction(k, 20) for k in range(-60, 61)]
+
+
+def rules(seed):
+    """Half of all such models have no solution, so nine times in ten one is drawn that has several."""
+    cases = map(mixed_case, count(1000 * seed))
+    return next(case for case in cases if not seed % 10 or case.solutions()[2:])
 
 
 def amount(rng, case):
@@ -47,7 +54,7 @@ def amount(rng, case):
 
 def ranked_case(seed):
     """A problem, and for each solution its objectives, turned so that less is better."""
-    rng, case = random.Random(seed), mixed_case(seed)
+    rng, case = random.Random(seed), rules(seed)
     p, numbers = case.problem, [x for x in case.problem.variables if x.name[0] == "n"]
     parts, signs = defaultdict(list), defaultdict(lambda: 1)
     for priority in rng.sample(range(-2, 4), rng.choice([2, 3])):
@@ -87,7 +94,7 @@ def check_priorities(seed, method="auto", through=lambda problem: problem):
 
 
 def check_front(seed):
-    rng, case = random.Random(seed), mixed_case(seed)
+    rng, case = random.Random(seed), rules(seed)
     goals = [amount(rng, case) for _ in range(rng.choice([2, 3]))]
     split = rng.randint(0, len(goals))
     signs = [1] * split + [-1] * (len(goals) - split)
@@ -132,8 +139,8 @@ def main():
             else:
                 is_solved = answer if check is check_front else answer.assignment
                 tally[check.__name__, "right" if is_solved else "right, with no solution"] += 1
-    for key, count in sorted(tally.items()):
-        print(*key, count)
+    for key, number in sorted(tally.items()):
+        print(*key, number)
     sys.exit(any(verdict == "wrong" for _, verdict in tally))
 
 

@@ -12,6 +12,7 @@ from hybrid._options import Rule
 from hybrid._scalars import takes_numpy
 from hybrid.model._problem import Problem
 from hybrid.model.expressions._expression import Variable
+from hybrid.model.routes._routes import Routes
 from hybrid.runtime._enough import Enough
 from hybrid.runtime._judge import Judge
 from hybrid.runtime._result import Result
@@ -53,6 +54,8 @@ def alternatives(
     Rule(float).check("within", within)
     with one_call(time_limit, stop) as deadline:
         model = snapshot(problem, assume)
+        if isinstance(over, Routes):
+            over = [over.vehicle, over.position]
         compared = model.variables if over is None else chosen_variables(model, over)
         if over is not None and not compared:
             raise HybridError("over has no variable, so no two solutions could differ")
@@ -84,8 +87,7 @@ def _add_others(
     results: list[Result], count: int, compared: Sequence[Variable], within: float, first: Run
 ) -> None:
     best, deadline = results[0], first.deadline
-    judge = Judge(first.stated, deadline, "auto", first.seed)
-    judge.checker  # noqa: B018 - it must be ready before time is up
+    judge = Judge(first.stated, first.checker, "auto", first.seed)
     diversity = Diversity(first, compared, within)
     while len(results) < count:
         stop = "interrupt"

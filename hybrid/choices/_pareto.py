@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from hybrid._assume import one_call, snapshot
 from hybrid._deadline import Stop
 from hybrid._errors import HybridError, naming, warn
 from hybrid._scalars import takes_numpy
+from hybrid.model._check import Checker
 from hybrid.model._model import Model
 from hybrid.model._numbers import as_given
 from hybrid.model._objective import Objective
@@ -74,7 +76,7 @@ def pareto(
 
     A goal is an expression, or the name that a cost was given in `add` or `penalize`. A dict names
     them. Each Result has their values as its `objectives`, first those to `minimize`. The
-    problem's own objectives play no part.
+    problem's own objectives play no part, though as for `count` a solution must give them a value.
 
     >>> p = hybrid.Problem()
     >>> take = p.array("take", 3, range(2))
@@ -97,7 +99,8 @@ def pareto(
         goals = Goals(model, objectives)
         run = Run(goals.model, deadline, seed=seed, workers=workers, cluster=cluster)
         # Each point is checked as it comes, so that little is left to do when time is up.
-        search = FrontSearch(run, goals, Judge(model, deadline, "pareto", run.seed).result)
+        judge = cache(lambda: Judge(model, Checker(model, deadline), "pareto", run.seed))
+        search = FrontSearch(run, goals, lambda codes, by: judge().result(codes, by))
         with run.until_stopped():
             run.attempt(search.search)
         status = Status.OPTIMAL if search.is_complete else Status.SAT

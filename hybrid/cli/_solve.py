@@ -14,7 +14,7 @@ from hybrid.formats._read import parse
 from hybrid.formats._source import load
 from hybrid.model._model import Model
 from hybrid.model.costs._levels import is_plain
-from hybrid.runtime._enough import NOTHING_LESS, Enough
+from hybrid.runtime._enough import ONLY_A_PROOF, Enough
 from hybrid.runtime._progress import LiveLine
 from hybrid.runtime._result import Result, Status
 from hybrid.runtime._run import Run
@@ -56,7 +56,7 @@ def solve(arguments: Namespace) -> int:
         cluster=arguments.cluster,
         enough=Enough(arguments.gap, arguments.patience),
     )
-    if run.enough != NOTHING_LESS and (arguments.count or arguments.all):
+    if run.enough != ONLY_A_PROOF and (arguments.count or arguments.all):
         raise HybridError("--gap and --patience end an optimisation, not --count or --all")
     extra: dict[str, Any] = {"solutions": None} if arguments.count or arguments.all else {}
     with line, run.until_stopped():

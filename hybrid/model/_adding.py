@@ -18,11 +18,12 @@ from hybrid.model.expressions._alike import FEWEST, Alike, alike
 from hybrid.model.expressions._axes import has_declared_labels, subscripts
 from hybrid.model.expressions._cells import as_cells, with_labels
 from hybrid.model.expressions._expression import Expression, Variable
-from hybrid.model.expressions._labels import aligned, has_labels
+from hybrid.model.expressions._labels import aligned, as_text, has_labels
 from hybrid.model.expressions._nested import contents, flatten, parallel
 from hybrid.model.expressions._translate import Translation
 
 _CHUNK = 2048  # constraints that are compared with each other
+_UNNAMED_FAMILIES = count(-1, -1)  # below the numbers that the constraints of a file have
 _Entry = tuple[Any, Any, str]  # a condition, its cost, and what follows the name in its own
 
 
@@ -31,8 +32,7 @@ class Addition:
 
     def __init__(self, model: Model, name: str | None, priority: int) -> None:
         self._model, self._name, self._priority = model, native(name), priority
-        # Constraints without a name still belong together.
-        self._family = self._name or len(model.constraints_by_name)
+        self._family = self._name or next(_UNNAMED_FAMILIES)
 
     def add(self, constraint: Any, cost: Any) -> None:
         if isinstance(constraint, Expression):
@@ -114,10 +114,21 @@ def _entries(constraints: Any, cost: Any) -> Iterator[_Entry]:
     if isinstance(constraints, Iterator):
         constraints = [*contents(constraints)]  # they are gone through twice
     items, costs = _priced(constraints, cost)
-    places = [subscript for _, subscript in _subscripted(constraints)]
-    if len(places) != len(items):  # they have been stretched to fit the costs
+    places = [own for _, own in _subscripted(constraints)] if _has_labelled(constraints) else []
+    if len(places) != len(items):  # they have no labels, or were stretched to fit the costs
         places = [f"[{place}]" for place in range(len(items))]
     return zip(items, costs, places, strict=True)
+
+
+def _has_labelled(constraints: Any) -> bool:
+    if isinstance(constraints, Mapping):
+        constraints = [*constraints.values()]
+    return any(
+        map(
+            has_declared_labels,
+            constraints if isinstance(constraints, list | tuple) else [constraints],
+        )
+    )
 
 
 def _subscripted(constraints: Any) -> Iterator[tuple[Any, str]]:
@@ -137,7 +148,7 @@ def _subscripted(constraints: Any) -> Iterator[tuple[Any, str]]:
         if isinstance(item, Expression):
             yield item, next(numbers)
         elif has_declared_labels(item):
-            yield from ((cell, f"[{key}]{own}") for cell, own in _subscripted(item))
+            yield from ((cell, f"[{as_text(key)}]{own}") for cell, own in _subscripted(item))
         else:
             yield from zip(flatten([item]), numbers, strict=False)
 

@@ -268,7 +268,7 @@ class Problem:
             del model.penalties[name]
             known.pop(guard_name(name), None)
             return
-        is_guard = name in (DEFINED, *map(guard_name, model.goals))
+        is_guard = f"{name}" in (DEFINED, *map(guard_name, model.goals))
         if not names or is_guard or known[names[0]].is_definition:
             raise HybridError(f"there is no constraint named {name!r} that can be removed")
         for each in names:

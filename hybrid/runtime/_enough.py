@@ -37,4 +37,4 @@ class Enough:
         return self.seconds, "time_limit"
 
 
-NOTHING_LESS = Enough()  # than a proof
+ONLY_A_PROOF = Enough()

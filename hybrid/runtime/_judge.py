@@ -1,9 +1,7 @@
 """Results for solutions that searches on other models have found."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
-from hybrid._deadline import Deadline
 from hybrid.model._check import Checker
 from hybrid.model._model import Model
 from hybrid.model.costs._tariff import Tariff
@@ -11,24 +9,21 @@ from hybrid.runtime._result import Result, Status
 
 
 class Judge:
-    def __init__(self, model: Model, deadline: Deadline, method: str, seed: int) -> None:
-        self._model, self._deadline, self._method, self._seed = model, deadline, method, seed
+    def __init__(self, model: Model, checker: Checker, method: str, seed: int) -> None:
+        """The `checker` has the model's constraints, under the same names."""
+        self._checker, self._method, self._seed = checker, method, seed
         self._tariff = Tariff(model)
-
-    @cached_property
-    def checker(self) -> Checker:
-        return Checker(self._model, self._deadline)
 
     def result(self, codes: Sequence[int], found_by: str) -> Result:
         """It claims no more than that they are a solution, which it checks."""
-        violated = self.checker.broken(codes)
+        violated = self._tariff.stated(self._checker.broken(codes))
         if any(constraint.cost is None for constraint in violated):
             raise AssertionError(f"a bug in hybrid: {found_by} took an assignment for a solution")
         cost, costs = self._tariff.costs(codes, violated)
         objectives = self._tariff.objectives(codes, violated)
         return Result(
             status=Status.SAT,
-            assignment=self.checker.decode(codes),
+            assignment=self._checker.decode(codes),
             violated=[constraint.name for constraint in violated],
             cost=cost,
             costs=costs,

@@ -13,7 +13,7 @@ import subprocess
 import sys
 import threading
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -67,9 +67,12 @@ class Child:
         self.inbox: _Messages = queue.SimpleQueue()
         self._outbox: _Messages = queue.SimpleQueue()
         # First, so that the process is not left behind if there is no room for another thread.
-        self.kill = weakref.finalize(self, _kill, process, self._outbox)
-        threading.Thread(target=_read, args=(process, self.inbox), daemon=True).start()
-        threading.Thread(target=_write, args=(process, self._outbox), daemon=True).start()
+        threads: list[threading.Thread] = []
+        self.kill = weakref.finalize(self, _kill, process, self._outbox, threads)
+        for serve, messages in ((_read, self.inbox), (_write, self._outbox)):
+            thread = threading.Thread(target=serve, args=(process, messages), daemon=True)
+            thread.start()
+            threads.append(thread)
 
     def send(self, message: object) -> None:
         self._outbox.put(message)
@@ -106,7 +109,9 @@ def _write(process: "subprocess.Popen[bytes]", outbox: _Messages) -> None:
             del message
 
 
-def _kill(process: "subprocess.Popen[bytes]", outbox: _Messages) -> None:
+def _kill(
+    process: "subprocess.Popen[bytes]", outbox: _Messages, threads: Sequence[threading.Thread] = ()
+) -> None:
     if process not in _started:  # it belongs to the process that this one was forked from
         return
     if sys.platform != "win32" and process.returncode is None:
@@ -117,6 +122,9 @@ def _kill(process: "subprocess.Popen[bytes]", outbox: _Messages) -> None:
     outbox.put(None)
     with suppress(subprocess.TimeoutExpired):
         process.wait(_DYING_SECONDS)
+    for thread in threads:
+        if thread is not threading.current_thread():  # the garbage collector may call this there
+            thread.join(_DYING_SECONDS)
 
 
 def kill_children() -> None:

@@ -22,7 +22,7 @@ from hybrid.model._model import Constraint, Model
 from hybrid.model._numbers import Number, as_given
 from hybrid.model.costs._levels import highest_level
 from hybrid.model.costs._tariff import Change, Tariff
-from hybrid.runtime._enough import NOTHING_LESS, Enough
+from hybrid.runtime._enough import ONLY_A_PROOF, Enough
 from hybrid.runtime._failures import calls_user, described, is_users
 from hybrid.runtime._log import Log
 from hybrid.runtime._pool import Pool
@@ -75,7 +75,7 @@ class Run:
         workers: int | None = None,
         cluster: str | None = None,
         on_improve: Callable[[Result], object] | None = None,
-        enough: Enough = NOTHING_LESS,
+        enough: Enough = ONLY_A_PROOF,
     ) -> None:
         Rule(int).check("the seed", seed)
         self.model = model  # once `prepare` has been called, its highest level in whole numbers
@@ -102,7 +102,8 @@ class Run:
         self.method = method
         self._early_stop = ""  # why the deadline is to expire early
         self.on_improve = on_improve
-        self.watcher: Callable[[Run], None] | None = None  # the same for our code, without a check
+        # The driver that has made this run hears of improvements here. It needs no checked Result.
+        self.watcher: Callable[[Run], None] | None = None
 
     def part(
         self, model: Model, seconds: float, watcher: "Callable[[Run], None] | None" = None
@@ -194,7 +195,7 @@ class Run:
         self._see_if_enough()
 
     def _see_if_enough(self) -> None:
-        if self.enough != NOTHING_LESS and self.is_feasible:
+        if self.enough != ONLY_A_PROOF and self.is_feasible:
             known = self.least_cost, max(self.floor, self.bound), self.curve[-1][0]
             self.deadline.early, self._early_stop = self.enough.end(*known)
 
@@ -298,7 +299,7 @@ class Run:
             if self.deadline.is_stopped or self.deadline.early >= self.deadline.seconds:
                 raise
             self.stop = self._early_stop
-        self.enough, self.deadline.early = NOTHING_LESS, math.inf
+        self.enough, self.deadline.early = ONLY_A_PROOF, math.inf
 
     def why_expired(self) -> str:
         if self.deadline.is_stopped:
@@ -366,7 +367,7 @@ class Run:
     def _objectives(
         self, codes: Sequence[int], violated: list[Constraint], first: Number
     ) -> list[Number]:
-        """The `first` is that of the model that was searched, which may be the stated one."""
+        """Those of the stated model. The search has given the `first`, which must agree."""
         if not self.stated.penalties and self.tariff.priorities == [0]:
             goal = self.stated.objective
             is_lex = goal and goal.items and not any(each.cost for each in violated)

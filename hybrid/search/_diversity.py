@@ -24,8 +24,9 @@ from hybrid.runtime._run import Run
 from hybrid.search.portfolio._auto import Auto
 from hybrid.search.portfolio._nearness import distance
 
-_PRICED_SHARE = 0.8  # of a solution's time
-_LEAST_PRICED_SECONDS = 1.0  # without a time limit; or as long as the first solution has taken
+# Of a solution's time: for a search with prices from scratch, and for one from the first solution.
+_FRESH_SHARE, _ONWARD_SHARE = 0.6, 0.3
+_LEAST_SECONDS = 1.0  # that those are shares of, if there is no time limit
 
 
 class Diversity:
@@ -35,12 +36,12 @@ class Diversity:
         self._compared = sorted({x.index for x in compared})
         self._earlier: Longs = np.array([first.best], np.int64)[:, self._compared]
         stated, tariff = first.stated, first.tariff
-        ranks = tariff.ranks(first.best, tariff.stated(first.checker.broken(first.best)))
+        costs = tariff.by_level(first.best, tariff.stated(first.checker.broken(first.best)))
         levels = [at_level(stated, p).in_whole_numbers(first.deadline) for p in tariff.priorities]
-        caps = [math.floor(rank + Fraction(str(within)) * abs(rank)) for rank in ranks]
+        caps = [math.floor(cost + Fraction(str(within)) * abs(cost)) for cost in costs]
         self._capped = stated.hard_only()
         self._lowest = levels[-1] if levels else stated.hard_only()  # it gets the others' caps
-        self._cap, self._slack = (caps[-1], caps[-1] - ranks[-1]) if levels else (0, 0)
+        self._cap, self._slack = (caps[-1], caps[-1] - costs[-1]) if levels else (0, 0)
         for level, cap in zip(levels, caps, strict=True):
             cap_cost(self._capped, level, cap)
             if level is not self._lowest:
@@ -56,11 +57,14 @@ class Diversity:
         self.found, self._distance = None, 0
         ends = self._first.deadline.elapsed + seconds
         with suppress(UnsupportedError):  # the prices would overflow
-            limited = max(_LEAST_PRICED_SECONDS, self._first_seconds)
-            self._search_priced(_PRICED_SHARE * seconds if seconds < math.inf else limited)
+            planned = seconds if seconds < math.inf else max(_LEAST_SECONDS, self._first_seconds)
+            # A fresh search ends farther away, but may not get as good as the first in its time.
+            self._search_priced(_FRESH_SHARE * planned, start=None)
+            if not self.found:
+                self._search_priced(_ONWARD_SHARE * planned, start=self._first.best)
         return self._search_capped(ends - self._first.deadline.elapsed)
 
-    def _search_priced(self, seconds: float) -> None:
+    def _search_priced(self, seconds: float, start: Sequence[int] | None) -> None:
         """All the prices together are less than the slack, so the optimum keeps the cap."""
         count, level = self._earlier.size + 1, self._lowest
         factor, price = -(-count // (self._slack + 1)), max(1, (self._slack + 1) // count)
@@ -81,6 +85,8 @@ class Diversity:
                 self._take(run)
 
         run = self._first.part(model.in_whole_numbers(self._first.deadline), seconds, take)
+        if start is not None:
+            run.offer_solution(start)
         with run.until_enough():
             Auto().execute(run)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from hybrid.model._model import Model
 from hybrid.model.costs._levels import at_level, cap_cost
-from hybrid.runtime._enough import NOTHING_LESS
+from hybrid.runtime._enough import ONLY_A_PROOF
 from hybrid.runtime._run import Candidate, Run
 
 _SHARE = 0.6  # of the time that is left, for a level that has others below it
@@ -22,13 +22,15 @@ def by_priority(run: Run, execute: Callable[[Run], None]) -> None:
 class _Levels:
     def __init__(self, run: Run, execute: Callable[[Run], None]) -> None:
         self._run, self._execute = run, execute
-        self._enough, run.enough, run.deadline.early = run.enough, NOTHING_LESS, math.inf
+        self._enough, run.enough, run.deadline.early = run.enough, ONLY_A_PROOF, math.inf
         self._levels = [
             at_level(run.stated, priority).in_whole_numbers(run.deadline)
             for priority in run.tariff.priorities
         ]
-        self._ranks = self._ranks_of(run.best) if run.best is not None else ()
-        # For the ranks down to a level that needs no more search: why its turn has ended.
+        # The best solution's cost at each level.
+        self._costs = self._costs_of(run.best) if run.best is not None else ()
+        # A level needs no more search for as long as its cost and those above it stay the same.
+        # So the key is those costs, and the value is why its turn has ended.
         self._settled: dict[tuple[int, ...], str] = {}
         self._proved: set[tuple[int, ...]] = set()
         self._needed = [math.inf] * len(self._levels)  # the seconds that each took to be settled
@@ -38,6 +40,9 @@ class _Levels:
         while not all(stops := [*map(self._stop_of, numbers)]):
             for number in numbers:
                 run.deadline.check()
+                if run.is_feasible and not self._seconds_left:
+                    run.stop = "time_limit"
+                    return
                 if not self._stop_of(number):
                     stop = self._take_turn(number, self._seconds(number, longest))
                     if stop == "failure" or not run.is_feasible:
@@ -45,27 +50,32 @@ class _Levels:
                         return
             longest *= _GROWTH
         run.stop = next((stop for stop in stops if stop != "finished"), "finished")
-        run.has_open_levels = any(self._ranks[: n + 1] not in self._proved for n in numbers)
+        run.has_open_levels = any(self._costs[: n + 1] not in self._proved for n in numbers)
 
     def _stop_of(self, number: int) -> str:
-        return self._settled.get(self._ranks[: number + 1], "") if self._ranks else ""
+        return self._settled.get(self._costs[: number + 1], "") if self._costs else ""
+
+    @property
+    def _seconds_left(self) -> float:
+        deadline = self._run.deadline
+        return max(0, min(deadline.remaining, self._enough.seconds - deadline.elapsed))
 
     def _seconds(self, number: int, longest: float) -> float:
         """A level leaves a share of the time to those below, or less if they have been quick."""
-        below, left = sum(self._needed[number + 1 :]), self._run.deadline.remaining
+        below, left = sum(self._needed[number + 1 :]), self._seconds_left
         if left > _LONGEST_LIMIT:
             is_last_open = all(map(self._stop_of, range(number))) and not below
-            return math.inf if is_last_open else longest
-        return left - min((1 - _SHARE) * left, _MARGIN * below) if below else math.inf
+            return left if is_last_open else longest
+        return left - min((1 - _SHARE) * left, _MARGIN * below)
 
     def _model(self, number: int) -> Model:
         model = self._levels[number].copy()
-        for level, rank in zip(self._levels[:number], self._ranks, strict=False):
-            cap_cost(model, level, rank)
+        for level, cost in zip(self._levels[:number], self._costs, strict=False):
+            cap_cost(model, level, cost)
         return model
 
     def _take_turn(self, number: int, seconds: float) -> str:
-        run, caps = self._run, self._ranks[:number]
+        run, caps = self._run, self._costs[:number]
         turn = run.part(self._model(number), seconds)
         turn.enough = replace(self._enough, seconds=seconds)
         turn.stays_near_hint = (
@@ -75,7 +85,7 @@ class _Levels:
         turn.hint = dict(enumerate(run.best or ())) if has_start else run.hint
         if run.best is not None and run.is_feasible:
             turn.offer_solution(run.best, by=run.found_by or "")
-        # Ranking each solution takes a check of the whole model, so it is done only if it is seen.
+        # Pricing each solution takes a check of the whole model, so it is done only if it is seen.
         turn.watcher = self._take if run.on_improve or not number else None
         try:
             with turn.until_enough():
@@ -107,17 +117,17 @@ class _Levels:
             return
         if found.broken:
             run.consider(found, by)
-        elif (ranks := self._ranks_of(found.codes)) <= (before := self._ranks or ranks):
-            self._ranks = ranks
-            if not run.is_feasible or ranks[0] < before[0]:
-                run.consider(Candidate(found.codes, ranks[0]), by)
+        elif (costs := self._costs_of(found.codes)) <= (before := self._costs or costs):
+            self._costs = costs
+            if not run.is_feasible or costs[0] < before[0]:
+                run.consider(Candidate(found.codes, costs[0]), by)
             else:
                 run.best, run.found_by = found.codes, by
-                if ranks < before:
+                if costs < before:
                     run.announce()
 
-    def _ranks_of(self, codes: Sequence[int]) -> tuple[int, ...]:
+    def _costs_of(self, codes: Sequence[int]) -> tuple[int, ...]:
         violated = self._run.tariff.stated(self._run.checker.broken(codes))
         if any(constraint.cost is None for constraint in violated):
             raise AssertionError("a bug in hybrid: the search took an assignment for a solution")
-        return self._run.tariff.ranks(codes, violated)
+        return self._run.tariff.by_level(codes, violated)

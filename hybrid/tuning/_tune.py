@@ -51,6 +51,7 @@ def tune(
     >>> str(hybrid.tune(examples, time_limit=60))  # these are too easy to gain
     'auto'
     """
+    Rule(float, 0, 10**9).check("the time limit", time_limit)
     if isinstance(problems, Mapping):
         problems = problems.values()
     if isinstance(problems, str) or not isinstance(problems, Iterable):
@@ -70,7 +71,6 @@ class Tuning:
     def __init__(
         self, deadline: Deadline, seed: int, workers: int | None, cluster: str | None
     ) -> None:
-        Rule(float, 0, 10**9).check("the time limit", deadline.seconds)
         Rule(int).check("the seed", seed)
         self._deadline, self._time_limit = deadline, deadline.seconds
         self._random, self._cluster = Random(seed), cluster

@@ -51,6 +51,12 @@ def test_within_holds_for_each_priority():
             assert_farthest(results, allowed, 3, [x.name for x in p.variables])
 
 
+def test_priorities_that_cannot_be_proved_leave_time_for_the_others():
+    p = hybrid.generate.model_b(40, 6, 0.5, 0.4).softened()
+    p.maximize(p.var("free", range(100)), priority=-1)
+    assert len(hybrid.alternatives(p, 2, within=0.5, time_limit=6)) == 2
+
+
 def test_it_says_so_if_time_runs_out():
     with pytest.warns(hybrid.HybridWarning, match="time ran out with 0 of the 2"):
         assert hybrid.alternatives(endless(), 2, time_limit=0.2) == []

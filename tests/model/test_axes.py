@@ -150,6 +150,28 @@ def test_data_goes_by_label_and_slices_by_position(p, x):
         x.sum(axis=1) <= pd.Series({"Ana": 1, "Bo": 2})  # noqa: B015
 
 
+def test_selections_with_the_same_labels_go_by_them(p):
+    a, b = p.array("a", STAFF, range(9)), p.array("b", STAFF[::-1], range(9))
+    mask = pd.Series([True, False, True], STAFF)
+    for left, right in [(a[mask], b[mask]), (a.loc[["Cy", "Ana"]], b[::2]), (a[0:], b)]:
+        assert all(len({x.name[1:] for x in cell.operands}) == 1 for cell in left == right)
+    assert repr((a.loc[["Ana"]] == a.loc[["Bo"]])[0]) == "a[Ana] == a[Bo]"
+
+
+def test_dates_in_another_form_are_paired(p):
+    x = p.array("x", DAYS.date, range(9))
+    p.add(x == pd.Series(range(4), DAYS[::-1]))
+    assert hybrid.solve(p)[x].tolist() == [3, 2, 1, 0]
+
+
+def test_a_variable_in_loc_is_never_a_position(p):
+    x, which = p.array("x", range(1, 4), range(99)), p.var("which", [1, 2])
+    p.add([x == [10, 20, 30], x.loc[which] == 20])
+    assert hybrid.solve(p)[which] == 2
+    with pytest.raises(hybrid.HybridError, match=r"write \.loc"):
+        p.array("y", STAFF, range(2))["Ana"]
+
+
 def test_a_frame_has_the_labels(p, x):
     cube = p.array("cube", (STAFF, 2, ["a", "b"]), ["on"])
     p.add(x == (values := np.arange(12).reshape(3, 4) % 3))

@@ -159,26 +159,24 @@ class _Writer:
         return word
 
     def _name_variables(self, run: list[Variable]) -> None:
-        array = _array_of(run)
+        array, declared = _array_of(run), self._arrays.get(run[0].index)
         if array and array[0] not in self._taken and _IDENTIFIER.fullmatch(array[0]):
             self._taken.add(array[0])
             self._ids |= {x.name: x.name for x in run}
             self._declarations.append((*array, run))
-        elif (
-            not array
-            and (labelled := self._arrays.get(run[0].index))
-            and math.prod(labelled.shape) == len(run)
-        ):
-            word = self._fresh("", "v")  # under its own name, a cell's id could be another's name
-            cells = [*cell_names(word, [*map(range, labelled.shape)])]
-            self._ids |= {x.name: cell for x, cell in zip(run, cells, strict=True)}
-            self._aliases.names |= {cell: x.name for x, cell in zip(run, cells, strict=True)}
-            self._declarations.append((word, [*labelled.shape], run))
+        elif not array and declared and math.prod(declared.shape) == len(run):
+            self._name_labelled(declared.shape, run)
         else:
             self._ids |= {x.name: self._identifier(x.name, "v") for x in run}
             self._declarations += [(self._ids[x.name], [], [x]) for x in run]
         events = [x for x in run if x.domain.duration]
         self._aliases.durations |= {self._ids[x.name]: x.domain.duration or 0 for x in events}
+
+    def _name_labelled(self, shape: Sequence[int], run: list[Variable]) -> None:
+        word = self._fresh("", "v")  # under its own name, one cell's id could be another's name
+        for x, cell in zip(run, cell_names(word, [*map(range, shape)]), strict=True):
+            self._ids[x.name], self._aliases.names[cell] = cell, x.name
+        self._declarations.append((word, [*shape], run))
 
     def _entry(self, number: int, constraint: Constraint) -> _Entry | _Whole:
         word = None if constraint.name == f"#{number}" else self._identifier(constraint.name, "k")

@@ -38,7 +38,7 @@ class Tariff:
         known = self._model.constraints_by_name
         return [known.get(constraint.name, constraint) for constraint in violated]
 
-    def ranks(self, codes: Sequence[int], violated: Iterable[Constraint]) -> tuple[int, ...]:
+    def by_level(self, codes: Sequence[int], violated: Iterable[Constraint]) -> tuple[int, ...]:
         """A solution's cost at each level, in whole numbers. The least tuple is the best."""
         totals = dict.fromkeys(self.priorities, 0)
         for each in violated:
@@ -52,8 +52,8 @@ class Tariff:
         """The same in the user's terms."""
         own = self._model.objectives
         return [
-            self._as_given(rank * (own[p].sign if p in own else 1), self._scales[p])
-            for p, rank in zip(self.priorities, self.ranks(codes, violated), strict=True)
+            self._as_given(cost * (own[p].sign if p in own else 1), self._scales[p])
+            for p, cost in zip(self.priorities, self.by_level(codes, violated), strict=True)
         ]
 
     def costs(
@@ -78,7 +78,7 @@ def _key(constraint: Constraint) -> str:
 
 
 def _key_of_penalty(name: str) -> str:
-    return UNNAMED if name.startswith("#") else name
+    return UNNAMED if name[0] == "#" and name[1:].isdecimal() else name
 
 
 def _amount(penalty: Objective, codes: Sequence[int]) -> int:

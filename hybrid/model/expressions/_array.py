@@ -13,6 +13,7 @@ from hybrid._errors import HybridError
 from hybrid.model._collector import collector_paused
 from hybrid.model._data import as_seen, faithful, is_pandas, members
 from hybrid.model._domain import as_integer
+from hybrid.model.expressions._axes import has_declared_labels
 from hybrid.model.expressions._cells import as_cells, holds_labels, is_unknown, operand, with_labels
 from hybrid.model.expressions._expression import Expression, Variable
 from hybrid.model.expressions._indexing import constant_keys, has_conditions, labels_left, picked
@@ -23,7 +24,7 @@ from hybrid.model.expressions._labels import (
     has_labels,
     priority_over_pandas,
 )
-from hybrid.model.expressions._loc import ByLabel
+from hybrid.model.expressions._loc import ByLabel, refuse_labels
 from hybrid.model.expressions._nested import all_of, any_of, leaves
 from hybrid.model.expressions._pairing import paired_inputs
 
@@ -258,7 +259,7 @@ class Array(np.ndarray[Any, Any]):
     @property
     def loc(self) -> ByLabel:
         """Its cells by their labels, as in pandas: `x.loc["Ana", day]`, `x.loc[:, first:last]`."""
-        return ByLabel(self)
+        return ByLabel(self, partial(Array._picked, by_label=True))
 
     @property
     def __pandas_priority__(self) -> int:
@@ -327,11 +328,11 @@ class Array(np.ndarray[Any, Any]):
             return super().__getitem__(key)
         if len(keys) == self.ndim and {*map(type, keys)} == {int}:
             return super().__getitem__(key)
-        table = self._table()
         if any(map(is_unknown, keys)):
-            cells, axes, _ = picked(table, keys)
-            return _named(cells, axes) if cells.ndim else cells[()]
-        result = super().__getitem__(constant_keys(table, keys))
+            return self._picked(keys)
+        if has_declared_labels(self):
+            refuse_labels(keys)
+        result = super().__getitem__(constant_keys(table := self._table(), keys))
         is_labelled = self.axis_labels and isinstance(result, Array)
         return _named(result, labels_left(table, keys)) if is_labelled else result
 
@@ -350,6 +351,10 @@ class Array(np.ndarray[Any, Any]):
                 f"an array of {self.dtype} cannot hold {value!r}; make it with .astype(object)"
             )
         super().__setitem__(key, value)
+
+    def _picked(self, keys: tuple[Any, ...], by_label: bool = False) -> Any:
+        cells, axes, _ = picked(self._table(), keys, by_label)
+        return _named(cells, axes) if cells.ndim else cells[()]
 
     def _table(self) -> Labelled:
         return Labelled(np.asarray(self), self.axis_labels or (None,) * self.ndim)
@@ -378,6 +383,12 @@ class Array(np.ndarray[Any, Any]):
             return result
         order = np.ravel(axes) if axes and axes[0] is not None else range(self.ndim)[::-1]
         return _named(result, tuple(self.axis_labels[axis] for axis in order))
+
+    def swapaxes(self, first: Any, second: Any) -> Any:
+        order = [*range(self.ndim)]
+        result = super().swapaxes(first, second)
+        order[first], order[second] = order[second], order[first]
+        return self.transpose(order) if has_declared_labels(self) else result
 
     def reshape(self, *arguments: Any, **options: Any) -> Any:
         return self._reshaped(super().reshape(*arguments, **options))

@@ -12,7 +12,7 @@ from hybrid._errors import HybridError
 from hybrid._scalars import native
 from hybrid.model._data import faithful, is_frame, is_series, members
 from hybrid.model.expressions._expression import Expression
-from hybrid.model.expressions._labels import Cell, Labels, Marked, is_declared, repeats
+from hybrid.model.expressions._labels import Labels, Marked, as_text, is_declared, repeats
 
 
 def sizes_of(shape: Any) -> list[int] | None:
@@ -74,22 +74,6 @@ def _is_hashable(label: Any) -> bool:
     return True
 
 
-def as_text(label: Hashable) -> str:
-    """A label as it stands in a name. A moment at midnight is taken for its day."""
-    if isinstance(label, tuple):
-        return ("][" if isinstance(label, Cell) else ",").join(map(as_text, label))
-    if isinstance(label, np.datetime64):
-        return as_text(label.astype("datetime64[us]").item())
-    if isinstance(label, datetime.datetime | datetime.time):
-        text = label.isoformat(timespec="auto" if label.second or label.microsecond else "minutes")
-        return text.partition("T00:00")[0] if _is_midnight(label) else text
-    return str(label)
-
-
-def _is_midnight(moment: datetime.datetime | datetime.time) -> bool:
-    return isinstance(moment, datetime.datetime) and moment.time() == datetime.time()
-
-
 def has_declared_labels(item: Any) -> bool:
     return isinstance(item, np.ndarray) and any(
         map(is_declared, getattr(item, "axis_labels", None) or ())
@@ -117,9 +101,9 @@ def _texts(axis: int | Labels) -> Sequence[object]:
 
 def places_of(labels: Labels) -> Mapping[Hashable, int]:
     """The position of each label, also under its text, so that a date may be given in any form."""
-    texts = {as_text(label): place for place, label in enumerate(labels) if _has_spellings(label)}
-    return texts | {label: place for place, label in enumerate(labels)}
-
-
-def _has_spellings(label: Hashable) -> bool:
-    return isinstance(label, datetime.date | datetime.time | np.datetime64)
+    places: dict[Hashable, int] = {}
+    for place, label in enumerate(labels):
+        if not isinstance(label, str | numbers.Number | tuple):
+            local = label.replace(tzinfo=None) if isinstance(label, datetime.datetime) else label
+            places[as_text(local)] = places[as_text(label)] = place
+    return places | {label: place for place, label in enumerate(labels)}

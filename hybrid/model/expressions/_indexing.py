@@ -29,7 +29,7 @@ _WHAT = "an index of an array"
 _SINGLE = int, np.integer, Expression
 
 
-def picked(table: Labelled, keys: tuple[Any, ...]) -> Labelled:
+def picked(table: Labelled, keys: tuple[Any, ...], by_label: bool = False) -> Labelled:
     """`table[keys]`, in the shape that NumPy would give if the variables were numbers."""
     if any(key is None for key in keys):
         raise HybridError("an index with a variable cannot also have None")
@@ -41,7 +41,8 @@ def picked(table: Labelled, keys: tuple[Any, ...]) -> Labelled:
     slices = tuple(part if isinstance(part, slice) else slice(None) for part in parts)
     axes = [axis for axis, part in enumerate(parts) if not isinstance(part, slice)]
     indices, index_labels = _broadcast([parts[axis] for axis in axes])
-    lookups = _labels_meant([table.axes[axis] for axis in axes], indices)
+    lookups = [table.axes[axis] for axis in axes]
+    lookups = lookups if by_label else _labels_meant(lookups, indices)
     cells = np.moveaxis(table.cells[slices], axes, range(-len(axes), 0))
     count = indices[0].ndim
     result = np.empty(indices[0].shape + cells.shape[: -len(axes)], object)

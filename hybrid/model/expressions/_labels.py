@@ -4,9 +4,11 @@ A Series, a data frame and a dict have labels, and so has an array that was made
 or declared with labels.
 """
 
+import datetime
 import sys
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -29,7 +31,8 @@ class Marked(list[Hashable]):
     """Labels with what is known of where they come from."""
 
     is_declared = False  # they are from `Problem.array`, and so stand in names
-    is_part = False  # a part of declared ones, which like any slice is paired by position
+    is_part = False  # they were picked from declared ones
+    is_moved = False  # by positions in another order, as in `x[::-1]`
     is_borrowed = False  # cells without labels took them on, by being paired by position
     titles: list[Hashable] | None = None  # the names of the pandas index that they came from
     places: Mapping[Hashable, int] | None = None  # once `.loc` has looked one up
@@ -55,15 +58,32 @@ def part_of(labels: Labels | None, part: Any) -> Labels | None:
     """What a slice or a list of positions leaves of labels. Only declared ones outlast that."""
     if labels is None or not is_declared(labels):
         return None
-    left = labels[part] if isinstance(part, slice) else [labels[place] for place in part]
-    return Marked(left, labels, is_part=True)
+    places = range(len(labels))[part] if isinstance(part, slice) else [*part]
+    is_moved = any(a % len(labels) >= b % len(labels) for a, b in pairwise(places))
+    left = Marked([labels[place] for place in places], labels, is_part=True)
+    left.is_moved |= is_moved
+    return left
 
 
 def _go_by_position(own: Labels, wanted: Labels) -> bool:
-    """Whether one is a part, as in `x[:-1] <= x[1:]`, and neither is that of any data."""
+    """Whether declared labels were shifted or moved on purpose, as in `x[:-1] <= x[1:]`.
+
+    Parts that just have the same labels go by those, as does a part that meets pandas' data.
+    """
     if not (isinstance(own, Marked) and isinstance(wanted, Marked)):
         return False
-    return own.is_declared and wanted.is_declared and (own.is_part or wanted.is_part)
+    if not (own.is_declared and wanted.is_declared and (own.is_part or wanted.is_part)):
+        return False
+    return own.is_moved or wanted.is_moved or {*own} != {*wanted}
+
+
+def _with_dates_alike(own: Labels, wanted: Labels) -> tuple[Labels, Labels]:
+    """Beside a declared axis, a day is the same as a date, as a Timestamp and as text."""
+    pair = own, wanted
+    has_dates = any(labels and isinstance(labels[0], datetime.date) for labels in pair)
+    if has_dates and any(map(is_declared, pair)) and {*own}.isdisjoint(wanted):
+        return [*map(as_text, own)], [*map(as_text, wanted)]
+    return pair
 
 
 class Labelled(NamedTuple):
@@ -76,7 +96,8 @@ class Labelled(NamedTuple):
         own, wanted = self.axes[axis], other.axes[other_axis]
         if own is None or wanted is None or own is wanted or _go_by_position(own, wanted):
             return self
-        order = _order(own, wanted, what, self._is_in_doubt(axis), other._is_in_doubt(other_axis))
+        doubts = self._is_in_doubt(axis), other._is_in_doubt(other_axis)
+        order = _order(*_with_dates_alike(own, wanted), what, *doubts)
         axes = list(self.axes)
         axes[axis] = wanted
         return Labelled(self.cells if order is None else self.cells.take(order, axis), tuple(axes))
@@ -143,6 +164,22 @@ def check_positions(labels: Labels | None, what: str) -> None:
             "is paired with it by position; write .sort_index() to go by the labels, or "
             ".to_numpy() to go by position"
         )
+
+
+def as_text(label: Hashable) -> str:
+    """A label as it stands in a name. A moment at midnight is taken for its day."""
+    if isinstance(label, tuple):
+        return ("][" if isinstance(label, Cell) else ",").join(map(as_text, label))
+    if isinstance(label, np.datetime64):
+        return as_text(label.astype("datetime64[us]").item())
+    if isinstance(label, datetime.datetime | datetime.time):
+        text = label.isoformat(timespec="auto" if label.second or label.microsecond else "minutes")
+        return text.partition("T00:00")[0] if _is_midnight(label) else text
+    return str(label)
+
+
+def _is_midnight(moment: datetime.datetime | datetime.time) -> bool:
+    return isinstance(moment, datetime.datetime) and moment.time() == datetime.time()
 
 
 def shown(labels: Sequence[Hashable] | None) -> str:

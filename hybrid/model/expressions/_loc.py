@@ -1,6 +1,6 @@
 """`array.loc[...]`: cells by their labels."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -9,9 +9,11 @@ import numpy as np
 from hybrid._errors import HybridError
 from hybrid._scalars import native
 from hybrid.model._data import faithful, members
-from hybrid.model.expressions._axes import as_text, places_of
+from hybrid.model._domain import as_integer
+from hybrid.model._times import is_time
+from hybrid.model.expressions._axes import places_of
 from hybrid.model.expressions._cells import is_unknown
-from hybrid.model.expressions._labels import Labels, Marked, repeats, shown
+from hybrid.model.expressions._labels import Labels, Marked, as_text, repeats, shown
 
 
 class ByLabel:
@@ -20,8 +22,9 @@ class ByLabel:
     As in pandas, lists for two axes give all their combinations.
     """
 
-    def __init__(self, array: Any) -> None:
-        self._array = array
+    def __init__(self, array: Any, at_labels: Callable[[Any, tuple[Any, ...]], Any]) -> None:
+        """`at_labels` indexes an array by variables whose values are labels."""
+        self._array, self._at_labels = array, at_labels
 
     def __getitem__(self, key: Any) -> Any:
         array = self._array
@@ -36,7 +39,25 @@ class ByLabel:
         for axis in reversed(range(len(indices))):
             if not is_unknown(indices[axis]):
                 array = array[*[slice(None)] * axis, indices[axis]]
-        return array[*unknown] if is_unknown(unknown) else array
+        for labels in getattr(array, "axis_labels", None) or ():
+            if isinstance(labels, Marked) and not any(labels is own for own in axes):
+                labels.is_moved = False  # what was picked by label is paired by label
+        return self._at_labels(array, tuple(unknown)) if is_unknown(unknown) else array
+
+
+def refuse_labels(keys: tuple[Any, ...]) -> None:
+    """Raise a helpful error if plain indexing is given what can only be a label."""
+    for key in keys:
+        ends = (
+            (key.start, key.stop)
+            if isinstance(key, slice)
+            else key[:1]
+            if type(key) is list
+            else (key,)
+        )
+        for item in ends:
+            if isinstance(item, str) or is_time(item):
+                raise HybridError(f"{item!r} is no position; to go by labels, write .loc[...]")
 
 
 def _is_one_label(key: tuple[Any, ...], axes: tuple[Labels | None, ...]) -> bool:
@@ -62,6 +83,8 @@ def _index(key: Any, labels: Labels) -> Any:
 
 
 def _slice(key: slice, labels: Labels) -> slice:
+    if key.step is not None and not as_integer(key.step):
+        raise HybridError(f"the step of a slice is a whole number other than 0, not {key.step!r}")
     start, last = (None if end is None else _place(end, labels) for end in (key.start, key.stop))
     stop = None if last is None else last + (-1 if (key.step or 1) < 0 else 1)
     return slice(start, None if stop == -1 else stop, key.step)
@@ -72,8 +95,13 @@ def _place(label: Any, labels: Labels) -> int:
     with suppress(TypeError):
         label = native(label)
         place = places.get(label)
-        if place is None and not isinstance(label, int | float):
-            place = places.get(as_text(label))
+        if (
+            place is None
+            and not isinstance(label, int | float)
+            and not getattr(label, "tzinfo", None)
+        ):
+            text = as_text(label)
+            place = places.get(text, places.get(text.replace(" ", "T")))
         if place is not None:
             if not isinstance(labels, Marked) and labels[place] in repeats(labels):
                 raise HybridError(f"the label {label!r} stands twice on its axis")

@@ -44,7 +44,7 @@ class FrontSearch(Generic[_T]):
         self._box_seconds = _FIRST_BOX_SECONDS
         self._usual_seconds = 0.0  # of the latest boxes
         self._closed: set[Point] = set()  # the points that a box's search has ended on
-        self._ties: list[tuple[Point, int]] = []  # the corners and axes that break them
+        self._ties: list[tuple[Point, int]] = []  # boxes to search next, each with its axis
         self._refusals: dict[str, str] = {}
 
     @property

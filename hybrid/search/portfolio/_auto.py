@@ -12,6 +12,7 @@ from hybrid.learn._learner import LearnerLike
 from hybrid.learn._operators import Evolutionary
 from hybrid.learn._registry import as_learner
 from hybrid.learn._saw import SAW
+from hybrid.runtime._enough import Enough
 from hybrid.runtime._run import Run
 from hybrid.search._branching import Branching
 from hybrid.search._cooperation import Cooperation, mac_goes_first
@@ -57,11 +58,12 @@ class Auto(Branching, MethodWithLearner):
         if not (self.repair and run.hint and run.stays_near_hint):
             self._search(run)
             return
+        patience = run.enough.patience
         with run.until_enough():
             self._search(run, run.deadline.elapsed + (1 - _REPAIR_SHARE) * run.deadline.remaining)
         if run.best and run.is_feasible and any(run.best[x] != a for x, a in run.hint.items()):
             try:
-                self._get_nearer(run)
+                self._get_nearer(run, patience)
             except ClusterError:
                 raise
             except HybridError as error:
@@ -86,11 +88,12 @@ class Auto(Branching, MethodWithLearner):
         with run.pool() as pool, Session(run, recheck=self.recheck) as cpsat:
             Coordinator(blackboard, pool, cpsat).solve()
 
-    def _get_nearer(self, run: Run) -> None:
+    def _get_nearer(self, run: Run, patience: float | None) -> None:
         from hybrid.search.portfolio._nearness import nearer
 
         deadline = run.deadline.child(_REPAIR_SECONDS + run.deadline.elapsed)
         trial = Run(nearer(run), deadline, seed=run.seed, workers=run.workers, cluster=run.cluster)
+        trial.enough = Enough(patience=patience)
         trial.hint = dict(enumerate(run.best or ()))
         trial.prepare()
         trial.hint = run.hint
