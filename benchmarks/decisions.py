@@ -43,8 +43,8 @@ def weighted_tours(lengths: np.ndarray) -> list[list[int]]:
         sums = [cp_model.LinearExpr.weighted_sum(taken, [own[x] for x in legs]) for own in lengths]
         model.minimize((1 + 10 * weight) * sums[0] + (191 - 10 * weight) * sums[1])
         solver = cp_model.CpSolver()
-        solver.parameters.max_time_in_seconds, solver.parameters.num_workers = 5, 2
-        solver.parameters.linearization_level = 2
+        solver.parameters.max_time_in_seconds, solver.parameters.num_workers = 5, 1
+        solver.parameters.linearization_level = 2  # with one worker, this beats two or eight
         if solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             points.append([*map(solver.value, sums)])
     return points

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from hybrid._assume import one_call, snapshot
@@ -96,13 +95,15 @@ def pareto(
                 (repr(x) for x in ignored if isinstance(x, str)), default="one without a name"
             )
             warn(f"costs such as {shown} play no part in a front, unless their name is a goal")
-        goals = Goals(model, objectives)
-        run = Run(goals.model, deadline, seed=seed, workers=workers, cluster=cluster)
-        # Each point is checked as it comes, so that little is left to do when time is up.
-        judge = cache(lambda: Judge(model, Checker(model, deadline), "pareto", run.seed))
-        search = FrontSearch(run, goals, lambda codes, by: judge().result(codes, by))
+        run = Run(model.hard_only(), deadline, seed=seed, workers=workers, cluster=cluster)
+        search = None
         with run.until_stopped():
+            # Each point is checked as it comes, so that little is left to do when time is up.
+            judge = Judge(model, Checker(model, deadline), "pareto", run.seed)
+            search = FrontSearch(run, Goals(model, named, deadline), judge.result)
             run.attempt(search.search)
+        if search is None:
+            return Front([], names, False, run.stop)
         status = Status.OPTIMAL if search.is_complete else Status.SAT
         stats = run.stats | {"search_seconds": deadline.elapsed}
         results = []
@@ -126,7 +127,6 @@ def _goals(model: Model, given: Any, maximize: bool) -> list[tuple[str, Objectiv
                 goal = replace(cost_named(model, item), maximize=maximize)
             else:
                 goal = as_objective(model, item, f"the goal {name}", maximize)
-            model.copy([]).optimise(goal)  # which refuses what cannot be an objective
         found.append((name, goal))
     return found
 

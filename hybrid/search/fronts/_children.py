@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from hybrid._deadline import Deadline
 from hybrid._errors import TooLargeError, UnsupportedError
-from hybrid.engine._work import SECOND
 from hybrid.runtime._run import Candidate
 from hybrid.runtime._workspace import Workspace
 from hybrid.search._search import Order, Setup
@@ -48,8 +47,10 @@ def breed(
         model = goals.weighted(weights).in_whole_numbers(deadline)
         encoding = encoding_for(Workspace(model, deadline), Setup(is_alone=True), order.seed, None)
         brood = _Brood(parents, order.seed)
-        set_up = int(SECOND * (deadline.elapsed - began))  # which is to be at most half of all
-        brood.evolve(encoding, Order(max(order.work, set_up)))
+        ends = 2 * deadline.elapsed - began  # so that setting up takes at most half of the time
+        brood.evolve(encoding, order)
+        while deadline.elapsed < ends:
+            brood.evolve(encoding, order)
     except (TooLargeError, UnsupportedError) as error:
         return Finds("memetic", refusal=error.args[0])
     return Finds("memetic", [*brood.solutions])

@@ -72,7 +72,12 @@ class FrontSearch(Generic[_T]):
 
             population = self._with_founders()
             work = _BROOD_WORK * pool.task_scale + _GROWING_BROOD * SECOND * run.deadline.elapsed
-            weights, order = population.weighting(), Order(int(work), run.new_seed())
+            # A search that fits a child's effort to the time limit gets more as the run goes on.
+            seconds = min(max(1, run.deadline.elapsed), run.deadline.remaining)
+            weights, order = (
+                population.weighting(),
+                Order(int(work), run.new_seed(), seconds=seconds),
+            )
             pool.submit(serial, breed, goals, weights, population.parents(weights), order)
         else:
             return False

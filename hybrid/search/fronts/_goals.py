@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from hybrid._deadline import Deadline
+from hybrid._errors import naming
 from hybrid.model._bounds import bounds
 from hybrid.model._formula import Formula
 from hybrid.model._model import Constraint, Model, guard_name
@@ -15,18 +17,20 @@ Point = tuple[int, ...]  # a cost for each goal: a whole number, of which less i
 class Goals:
     """It travels to workers. Only the model's hard constraints count."""
 
-    def __init__(self, model: Model, objectives: Sequence[Objective]) -> None:
+    def __init__(self, model: Model, named: Sequence[tuple[str, Objective]], deadline: Deadline):
         self.model = model.hard_only()
-        self.objectives = [replace(each, denominator=1) for each in objectives]
-        domains = [x.domain for x in model.variables]
-        self.lowest, self.highest = zip(
-            *[bounds(each.cost_term(), domains) for each in objectives], strict=True
-        )
+        self.objectives = [replace(goal, denominator=1) for _, goal in named]
         # A solution must give each goal a value, whichever of them is being searched for.
-        self._guarded = self.model.copy()
-        for number, objective in enumerate(self.objectives):
-            self._guarded.optimise(objective, penalty=f"goal {number}")
+        self._guarded, ends = self.model.copy(), []
+        for number, (name, goal) in enumerate(named):
+            deadline.check()
+            with naming(lambda: f"the goal {name}"):  # noqa: B023
+                self._guarded.optimise(goal, penalty=f"goal {number}")
+            ends.append(
+                sorted(goal.sign * end for end in bounds(goal.term, [x.domain for x in goal.scope]))
+            )
         self._guarded.objective = None
+        self.lowest, self.highest = zip(*ends, strict=True)
 
     def __len__(self) -> int:
         return len(self.objectives)

@@ -119,6 +119,14 @@ def _laid_out(structure: Structure, cells: Longs) -> Longs | None:
     return best
 
 
+def _is_total(term: _terms.Term) -> bool:
+    """Whether it is a sum or a multiple of one, whose scope says nothing of rows."""
+    match term:
+        case ("mul", int(), part) | ("mul", part, int()) | ("neg", part):
+            return _is_total(part)
+    return isinstance(term, int) or term[0] == "add"
+
+
 def _some_scopes(structure: Structure) -> list[list[int]]:
     """Those of a sample of the constraints, and of the objective's summands."""
     constraints, objective = structure.model.constraints, structure.model.objective
@@ -128,7 +136,7 @@ def _some_scopes(structure: Structure) -> list[list[int]]:
     if objective and isinstance(objective.term, tuple) and objective.term[0] == "add":
         step = 1 + len(constraints) // _SAMPLES
         for summand in objective.term[1::step][:_SAMPLES]:
-            if isinstance(summand, tuple) and summand[0] != "add":
+            if not _is_total(summand):
                 scopes.append([objective.scope[i].index for i in _terms.positions(summand)])
     longest = len(structure.model.variables_by_name) / 2
     return [scope for scope in scopes if 1 < len(scope) < longest]

@@ -147,3 +147,11 @@ def test_different_shifts_on_a_day_are_counters():
 def test_other_models_are_no_rosters():
     for problem in (hybrid.generate.queens(20), hybrid.generate.job_shop(6, 6, horizon=80)):
         assert not recognised(problem)
+
+
+def test_a_multiple_of_a_long_sum_in_the_objective_does_not_hide_the_rows():
+    p = hybrid.Problem()
+    duty = p.array("duty", (300, 28), SHIFTS)
+    p.add(duty[:, :-1] != duty[:, 1:])
+    p.minimize(100 * (duty[:, :12] == SHIFTS[0]).sum() + (duty == SHIFTS[1]).sum())
+    assert roster_of(Structure(model_of(p))).rest.coverage == 1
