@@ -87,7 +87,7 @@ def explain_in(run: Run, learner: LearnerLike = "wndi", by: str | None = None) -
         run.prepare()
         status = Status.UNSAT if minimiser.conflicts(families) else Status.SAT
         if status is Status.UNSAT and by:
-            minimiser.minimise(sorted(families, key=len))
+            minimiser.minimise(minimiser.smallest_first(families))
         elif status is Status.UNSAT:
             _minimise(hard, minimiser, cache(partial(_weights, run, chosen)))
     kept = {*chain(*minimiser.smallest)}

@@ -14,6 +14,7 @@ Group = tuple[Constraint, ...]  # that are kept or dropped together
 
 _TYPICAL_TRIALS = 30  # solves of a part of the problem, on the way to a minimal conflict
 _WORTH_A_CORE_SECONDS = 1.0
+_FEW_GROUPS = 12
 
 
 class ConflictMinimiser:
@@ -67,6 +68,17 @@ class ConflictMinimiser:
             if core and self.conflicts(core):  # this also checks CP-SAT's claim
                 return core
         return None
+
+    def smallest_first(self, groups: list[Group]) -> list[Group]:
+        """A part of a conflict that is one too, with the smaller groups before the larger.
+
+        Among a few, they are tried from the smallest up, since a large refutation takes longest.
+        """
+        groups = sorted(groups, key=len)
+        if len(groups) > _FEW_GROUPS:
+            return groups
+        parts = (groups[:count] for count in range(1, len(groups)))
+        return next(filter(self.conflicts, parts), groups)
 
     def minimise(self, candidates: list[Group]) -> None:
         """Shrink a conflict until it is minimal.
