@@ -93,7 +93,8 @@ def test_patience_counts_from_the_latest_gain():
 
 
 def test_after_a_gap_it_still_gets_near_the_hint():
-    p = with_a_near_bound()
+    p = hybrid.generate.queens(3).softened()
+    p.maximize(p.var("large", [10**5]))
     spare = p.array("spare", 20, range(9))
     p.add(spare.sum() >= 3)
     result = hybrid.solve(p, gap=0.5, hint=dict.fromkeys(spare, 0))

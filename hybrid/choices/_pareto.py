@@ -18,8 +18,9 @@ from hybrid.model.expressions._nested import leaves
 from hybrid.runtime._judge import Judge
 from hybrid.runtime._result import Result, Status
 from hybrid.runtime._run import Run
+from hybrid.search.fronts._archive import Archive
 from hybrid.search.fronts._front import FrontSearch
-from hybrid.search.fronts._goals import Goals
+from hybrid.search.fronts._goals import Goals, Point
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -96,25 +97,24 @@ def pareto(
             )
             warn(f"costs such as {shown} play no part in a front, unless their name is a goal")
         run = Run(model.hard_only(), deadline, seed=seed, workers=workers, cluster=cluster)
-        search = None
+        found: dict[Point, Result] = {}
         with run.until_stopped():
-            # Each point is checked as it comes, so that little is left to do when time is up.
-            judge = Judge(model, Checker(model, deadline), "pareto", run.seed)
-            search = FrontSearch(run, Goals(model, named, deadline), judge.result)
-            run.attempt(search.search)
-        if search is None:
-            return Front([], names, False, run.stop)
-        status = Status.OPTIMAL if search.is_complete else Status.SAT
+            goals = Goals(model, named, deadline)
+            archive = Archive(goals, Judge(model, Checker(model, deadline), "pareto", run.seed))
+            found = archive.results
+            run.attempt(FrontSearch(run, goals, archive).search)
+        is_complete = run.stop == "finished"
+        status = Status.OPTIMAL if is_complete else Status.SAT
         stats = run.stats | {"search_seconds": deadline.elapsed}
         results = []
-        for point, result in sorted(search.found.items()):
+        for point, result in sorted(found.items()):
             values = [
                 as_given(goal.sign * cost, goal.denominator, model.number_type)
                 for goal, cost in zip(objectives, point, strict=True)
             ]
             ended = replace(result, status=status, stop=run.stop, stats=stats)
             results.append(replace(ended, objective=values[0], objectives=values))
-        return Front(results, names, search.is_complete, run.stop)
+        return Front(results, names, is_complete, run.stop)
 
 
 def _goals(model: Model, given: Any, maximize: bool) -> list[tuple[str, Objective]]:

@@ -124,6 +124,7 @@ class Model:
 
     @objective.setter
     def objective(self, objective: Objective | None) -> None:
+        """Make it the only goal."""
         self.objectives, self.penalties = {0: objective} if objective else {}, {}
 
     @property

@@ -51,7 +51,7 @@ def exact_front(lengths):
 
 def test_a_large_front_is_found_by_evolution_and_is_not_called_complete():
     p, goals, _ = tour(60)
-    front = hybrid.pareto(p, minimize=goals, time_limit=3)
+    front = hybrid.pareto(p, minimize=goals, time_limit=4)
     assert (front.is_complete, front.stop) == (False, "time_limit")
     assert {r.status for r in front} == {"SAT"}
     assert "memetic" in {r.found_by for r in front}

@@ -34,7 +34,6 @@ class Population:
     def __init__(self, sizes: Sequence[int], random: Random) -> None:
         """`sizes` has for each goal a bound on its absolute value."""
         self.members: list[Member] = []
-        self.generations = 0
         self._sizes, self._random, self._drawn = sizes, random, 0
         self._toolbox = toolbox = Toolbox(random)
         toolbox.register("survive", tools.selNSGA2, k=_SIZE, nd="log")
@@ -43,7 +42,6 @@ class Population:
     def admit(self, children: Iterable[Member]) -> None:
         distinct = {each.point: each for each in [*self.members, *children]}
         self.members = self._toolbox.survive([*distinct.values()]) if distinct else []
-        self.generations += 1
 
     def weighting(self) -> list[int]:
         """At first nearly all on each goal in turn, and then at random, scaled by their spreads."""

@@ -20,9 +20,6 @@ class Region:
     def __len__(self) -> int:
         return len(self.corners)
 
-    def is_open(self, corner: Point) -> bool:
-        return bool((self.corners == corner).all(axis=1).any())
-
     def rules_out(self, point: Point) -> bool:
         """Whether a proof says that no solution is there."""
         return bool((self._empty > point).all(axis=1).any())
