@@ -93,6 +93,8 @@ def test_with_a_hint_it_ends_near_that():
     p.minimize(abs(x.sum() - 4))
     hint = dict(zip(x, [0, 0, 0, 1, 0, 1], strict=True))
     assert hybrid.solve(p, hint=hint)[x].tolist() == [1, 1, 0, 1, 0, 1]
+    p.maximize(x[0])  # any solution of the higher priority is best here too
+    assert hybrid.solve(p, hint=hint)[x].tolist() == [1, 1, 0, 1, 0, 1]
 
 
 def overbooked():

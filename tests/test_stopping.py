@@ -9,6 +9,7 @@ from oracles import endless
 
 import hybrid
 from hybrid.runtime._process import living_children
+from hybrid.search.portfolio import _auto
 
 
 def soon(seconds=0.7):
@@ -92,8 +93,9 @@ def test_patience_counts_from_the_latest_gain():
     assert hybrid.solve(endless(), patience=0.01, time_limit=0.3).stop == "time_limit"
 
 
-def test_after_a_gap_it_still_gets_near_the_hint():
-    p = hybrid.generate.queens(3).softened()
+def test_after_a_gap_it_still_gets_near_the_hint(monkeypatch):
+    monkeypatch.setattr(_auto, "_REPAIR_SECONDS", 60)
+    p = hybrid.generate.model_b(40, 4, 0.3, 0.4).softened()
     p.maximize(p.var("large", [10**5]))
     spare = p.array("spare", 20, range(9))
     p.add(spare.sum() >= 3)

@@ -48,8 +48,11 @@ class Method(Options):
             if all(constraint.cost is not None for constraint in broken(run.model, [])):
                 run.offer_solution([])
             run.proven = True
-        elif not run.is_finished:
+        elif self._has_work(run):
             run.attempt(self.search)
+
+    def _has_work(self, run: Run) -> bool:
+        return not run.is_finished
 
     def __str__(self) -> str:
         return spell(self, named_like(self, METHOD_NAMES))

@@ -134,6 +134,7 @@ def test_decimals_labels_and_a_diagonal_that_is_never_driven(p):
     frame = pd.DataFrame(np.where(np.eye(4), np.inf, DISTANCE / 10), names, names)[names[::-1]]
     clock = van.times(frame, service=0.25, earliest={0: 0, 1: 2, 2: 0, 3: 0})
     p.minimize(van.length(frame).sum())
+    p.add(van.position[1] < van.position[3])  # the way back is just as short
     r = hybrid.solve(pickle.loads(pickle.dumps(p)))
     assert (r.objective, r[van]) == (1.6, [[1, 2, 3]])
     assert r[clock.start].tolist() == [0, 2, 2.45, 2.9]

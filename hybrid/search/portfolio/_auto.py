@@ -54,6 +54,10 @@ class Auto(Branching, MethodWithLearner):
 
         CPSAT().warm_up()
 
+    def _has_work(self, run: Run) -> bool:
+        """A higher priority may have left a solution that is optimal, but far from the hint."""
+        return not run.is_finished or (self.repair and run.stays_near_hint and _has_left_hint(run))
+
     def search(self, run: Run) -> None:
         if not (self.repair and run.hint and run.stays_near_hint):
             self._search(run)
@@ -61,7 +65,7 @@ class Auto(Branching, MethodWithLearner):
         patience = run.enough.patience
         with run.until_enough():
             self._search(run, run.deadline.elapsed + (1 - _REPAIR_SHARE) * run.deadline.remaining)
-        if run.best and run.is_feasible and any(run.best[x] != a for x, a in run.hint.items()):
+        if _has_left_hint(run):
             try:
                 self._get_nearer(run, patience)
             except ClusterError:
@@ -102,6 +106,11 @@ class Auto(Branching, MethodWithLearner):
         run.stop = "interrupt" if deadline.is_stopped else run.stop
         assert trial.best
         run.substitute(trial.best)
+
+
+def _has_left_hint(run: Run) -> bool:
+    best = run.best if run.is_feasible else None
+    return best is not None and any(best[x] != code for x, code in run.hint.items())
 
 
 def _has_many_tasks(run: Run) -> bool:
