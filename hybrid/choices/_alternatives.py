@@ -87,7 +87,7 @@ def _add_others(
     results: list[Result], count: int, compared: Sequence[Variable], within: float, first: Run
 ) -> None:
     best, deadline = results[0], first.deadline
-    judge = Judge(first.stated, first.checker, "auto", first.seed)
+    judge = Judge(first.tariff, first.checker, "auto", first.seed)
     diversity = Diversity(first, compared, within)
     while len(results) < count:
         stop = "interrupt"

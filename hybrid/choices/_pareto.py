@@ -14,6 +14,7 @@ from hybrid.model._numbers import as_given
 from hybrid.model._objective import Objective
 from hybrid.model._problem import Problem, as_objective, soft_families
 from hybrid.model.costs._levels import cost_named
+from hybrid.model.costs._tariff import Tariff
 from hybrid.model.expressions._nested import leaves
 from hybrid.runtime._judge import Judge
 from hybrid.runtime._result import Result, Status
@@ -100,7 +101,8 @@ def pareto(
         found: dict[Point, Result] = {}
         with run.until_stopped():
             goals = Goals(model, named, deadline)
-            archive = Archive(goals, Judge(model, Checker(model, deadline), "pareto", run.seed))
+            judge = Judge(Tariff(model), Checker(model, deadline), "pareto", run.seed)
+            archive = Archive(goals, judge)
             found = archive.results
             run.attempt(FrontSearch(run, goals, archive).search)
         is_complete = run.stop == "finished"

@@ -2,16 +2,15 @@
 
 import json
 import re
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping
 from functools import cache
 from urllib.parse import quote
 
 from hybrid.formats.xcsp3._json_values import time_as_json
 from hybrid.model._check import broken, encode
 from hybrid.model._evaluate import evaluate
-from hybrid.model._model import Constraint, Model
-from hybrid.model._numbers import Exact, exact
-from hybrid.model.costs._levels import priorities
+from hybrid.model._model import Model
+from hybrid.model.costs._tariff import Tariff
 
 
 def as_word(item: Hashable) -> str:
@@ -60,28 +59,13 @@ def _with_helpers(assignment: Mapping[str, Hashable], model: Model) -> Mapping[s
     }
 
 
-def objective_values(
-    model: Model, codes: Sequence[int], unmet: Iterable[Constraint]
-) -> list[Exact]:
-    """The objective of each priority, with its penalties and the costs of `unmet`."""
-    from fractions import Fraction
-
-    totals = dict.fromkeys(priorities(model) or [0], Fraction())
-    for constraint in unmet:
-        totals[constraint.priority] += constraint.cost
-    for goal in model.goals.values():
-        totals[goal.priority] += Fraction(goal.cost(codes), goal.denominator)
-    signs = {priority: objective.sign for priority, objective in model.objectives.items()}
-    return [exact(signs.get(key, 1) * total / model.scale) for key, total in totals.items()]
-
-
 def solution_attributes(model: Model, assignment: Mapping[str, Hashable], is_optimal: bool) -> str:
     """What the <instantiation> of a solution says of its objectives, in the file's units."""
     if not model.goals:
         return ""
     codes = encode(model, assignment)
     is_weighted = any(constraint.cost for constraint in model.constraints)
-    values = objective_values(model, codes, broken(model, codes) if is_weighted else [])
+    values = Tariff(model).exact_objectives(codes, broken(model, codes) if is_weighted else [])
     cost = " ".join([str(value * model.origin.scale) for value in values])
     return f' type="{"optimum" if is_optimal else "solution"}" cost="{cost}"'
 

@@ -7,12 +7,12 @@ from itertools import product
 from typing import Any
 
 from hybrid._errors import HybridError
-from hybrid.formats._instantiation import objective_values
 from hybrid.formats._solution import ANY
 from hybrid.model._check import broken, encode
 from hybrid.model._evaluate import evaluate
 from hybrid.model._model import Constraint, Model
 from hybrid.model._numbers import Exact
+from hybrid.model.costs._tariff import Tariff
 from hybrid.model.expressions._expression import Variable
 
 _MOST_COMBINATIONS = 100_000  # of open variables in one constraint
@@ -56,4 +56,4 @@ def objectives_of(
     completion = _Completion(model, solution)
     for goal in model.goals.values():
         completion.check_settled("the objective", goal.scope, partial(evaluate, goal.term))
-    return objective_values(model, completion.codes, unmet)
+    return Tariff(model).exact_objectives(completion.codes, unmet)

@@ -123,12 +123,8 @@ def _entries(constraints: Any, cost: Any) -> Iterator[_Entry]:
 def _has_labelled(constraints: Any) -> bool:
     if isinstance(constraints, Mapping):
         constraints = [*constraints.values()]
-    return any(
-        map(
-            has_declared_labels,
-            constraints if isinstance(constraints, list | tuple) else [constraints],
-        )
-    )
+    items = constraints if isinstance(constraints, list | tuple) else [constraints]
+    return any(map(has_declared_labels, items))
 
 
 def _subscripted(constraints: Any) -> Iterator[tuple[Any, str]]:

@@ -3,22 +3,19 @@
 from collections.abc import Sequence
 
 from hybrid.model._check import Checker
-from hybrid.model._model import Model
 from hybrid.model.costs._tariff import Tariff
 from hybrid.runtime._result import Result, Status
 
 
 class Judge:
-    def __init__(self, model: Model, checker: Checker, method: str, seed: int) -> None:
-        """The `checker` has the model's constraints, under the same names."""
+    def __init__(self, tariff: Tariff, checker: Checker, method: str, seed: int) -> None:
+        """The `checker` has the constraints of the tariff's model, under the same names."""
         self._checker, self._method, self._seed = checker, method, seed
-        self._tariff = Tariff(model)
+        self._tariff = tariff
 
     def result(self, codes: Sequence[int], found_by: str) -> Result:
         """It claims no more than that they are a solution, which it checks."""
-        violated = self._tariff.stated(self._checker.broken(codes))
-        if any(constraint.cost is None for constraint in violated):
-            raise AssertionError(f"a bug in hybrid: {found_by} took an assignment for a solution")
+        violated = self._tariff.unmet(self._checker, codes)
         cost, costs = self._tariff.costs(codes, violated)
         objectives = self._tariff.objectives(codes, violated)
         return Result(

@@ -36,7 +36,7 @@ class Diversity:
         self._compared = sorted({x.index for x in compared})
         self._earlier: Longs = np.array([first.best], np.int64)[:, self._compared]
         stated, tariff = first.stated, first.tariff
-        costs = tariff.by_level(first.best, tariff.stated(first.checker.broken(first.best)))
+        costs = tariff.by_level(first.best, tariff.unmet(first.checker, first.best))
         levels = [at_level(stated, p).in_whole_numbers(first.deadline) for p in tariff.priorities]
         caps = [math.floor(cost + Fraction(str(within)) * abs(cost)) for cost in costs]
         self._capped = stated.hard_only()

@@ -8,9 +8,9 @@ from hybrid.model._model import Model
 from hybrid.model.costs._levels import at_level, cap_cost
 from hybrid.runtime._enough import ONLY_A_PROOF
 from hybrid.runtime._run import Candidate, Run
+from hybrid.search._search import LONGEST_LIMIT
 
 _SHARE = 0.6  # of the time that is left, for a level that has others below it
-_LONGEST_LIMIT = 1000  # seconds; a longer one is taken for a mere precaution
 _FIRST_TURN, _GROWTH = 10, 4  # without a limit: the seconds for each level, and a factor each round
 _MARGIN = 2  # on the time that a level has needed before
 
@@ -63,7 +63,7 @@ class _Levels:
     def _seconds(self, number: int, longest: float) -> float:
         """A level leaves a share of the time to those below, or less if they have been quick."""
         below, left = sum(self._needed[number + 1 :]), self._seconds_left
-        if left > _LONGEST_LIMIT:
+        if left > LONGEST_LIMIT:
             is_last_open = all(map(self._stop_of, range(number))) and not below
             return left if is_last_open else longest
         return left - min((1 - _SHARE) * left, _MARGIN * below)
@@ -127,7 +127,5 @@ class _Levels:
                     run.announce()
 
     def _costs_of(self, codes: Sequence[int]) -> tuple[int, ...]:
-        violated = self._run.tariff.stated(self._run.checker.broken(codes))
-        if any(constraint.cost is None for constraint in violated):
-            raise AssertionError("a bug in hybrid: the search took an assignment for a solution")
-        return self._run.tariff.by_level(codes, violated)
+        tariff = self._run.tariff
+        return tariff.by_level(codes, tariff.unmet(self._run.checker, codes))

@@ -18,7 +18,7 @@ from hybrid.search._shares import ByProfile
 
 _P = TypeVar("_P")
 _OWN_SHARE = 0.6  # of a single worker's time, which a search can count on
-_LONGEST_LIMIT = 1000  # seconds; a longer one is taken for a mere precaution
+LONGEST_LIMIT = 1000  # seconds; a longer one is taken for a mere precaution
 
 
 class Setup(NamedTuple):
@@ -54,7 +54,7 @@ class Order(NamedTuple):
     def clock(self, work: int) -> tuple[float, float]:
         """The seconds that have gone, and the limit, for a search that has done so much work."""
         elapsed = work / SECOND / _OWN_SHARE if self.elapsed is None else self.elapsed
-        return elapsed, math.inf if self.seconds > _LONGEST_LIMIT else self.seconds
+        return elapsed, math.inf if self.seconds > LONGEST_LIMIT else self.seconds
 
     @property
     def solution(self) -> Candidate | None:

@@ -51,14 +51,13 @@ def tune(
     >>> str(hybrid.tune(examples, time_limit=60))  # these are too easy to gain
     'auto'
     """
-    Rule(float, 0, 10**9).check("the time limit", time_limit)
+    tuning = Tuning(time_limit, seed, workers, cluster, stop)
     if isinstance(problems, Mapping):
         problems = problems.values()
     if isinstance(problems, str) or not isinstance(problems, Iterable):
         raise HybridError(f"tuning takes a list of problems or files, not {problems!r}")
-    with one_call(time_limit, stop) as deadline, suppress(Expired):
-        reading = Deadline(stop=stop)
-        return Tuning(deadline, seed, workers, cluster).run(
+    with one_call(None, stop) as reading, suppress(Expired):
+        return tuning.run(
             parse(load(each, reading), None)
             if isinstance(each, str | os.PathLike)
             else snapshot(each)
@@ -69,10 +68,16 @@ def tune(
 
 class Tuning:
     def __init__(
-        self, deadline: Deadline, seed: int, workers: int | None, cluster: str | None
+        self,
+        time_limit: float,
+        seed: int,
+        workers: int | None,
+        cluster: str | None,
+        stop: Stop | None = None,
     ) -> None:
+        Rule(float, 0, 10**9).check("the time limit", time_limit)
         Rule(int).check("the seed", seed)
-        self._deadline, self._time_limit = deadline, deadline.seconds
+        self._deadline, self._time_limit = Deadline(time_limit, stop), time_limit
         self._random, self._cluster = Random(seed), cluster
         self._workers = worker_count(workers)
         self._seconds = 0.0  # for a run

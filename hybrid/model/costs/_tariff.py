@@ -5,8 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
+from hybrid.model._check import Checker
 from hybrid.model._model import Constraint, Model
-from hybrid.model._numbers import Exact, Number, as_given
+from hybrid.model._numbers import Exact, Number, as_given, exact
 from hybrid.model._objective import Objective
 from hybrid.model.costs._levels import priorities
 
@@ -38,6 +39,13 @@ class Tariff:
         known = self._model.constraints_by_name
         return [known.get(constraint.name, constraint) for constraint in violated]
 
+    def unmet(self, checker: Checker, codes: Sequence[int]) -> list[Constraint]:
+        """The soft constraints that a solution breaks. Raises if it is no solution."""
+        violated = self.stated(checker.broken(codes))
+        if any(constraint.cost is None for constraint in violated):
+            raise AssertionError("a bug in hybrid: the search took an assignment for a solution")
+        return violated
+
     def by_level(self, codes: Sequence[int], violated: Iterable[Constraint]) -> tuple[int, ...]:
         """A solution's cost at each level, in whole numbers. The least tuple is the best."""
         totals = dict.fromkeys(self.priorities, 0)
@@ -50,9 +58,21 @@ class Tariff:
 
     def objectives(self, codes: Sequence[int], violated: Iterable[Constraint]) -> list[Number]:
         """The same in the user's terms."""
+        return [self._as_given(*each) for each in self._signed(codes, violated)]
+
+    def exact_objectives(self, codes: Sequence[int], violated: Iterable[Constraint]) -> list[Exact]:
+        from fractions import Fraction
+
+        signed, scale = self._signed(codes, violated), self._model.scale
+        return [exact(Fraction(amount, own * scale)) for amount, own in signed]
+
+    def _signed(
+        self, codes: Sequence[int], violated: Iterable[Constraint]
+    ) -> list[tuple[int, int]]:
+        """Each level's value in its objective's direction, and what that is multiplied up by."""
         own = self._model.objectives
         return [
-            self._as_given(cost * (own[p].sign if p in own else 1), self._scales[p])
+            (cost * (own[p].sign if p in own else 1), self._scales[p])
             for p, cost in zip(self.priorities, self.by_level(codes, violated), strict=True)
         ]
 

@@ -252,9 +252,7 @@ class Array(np.ndarray[Any, Any]):
     """
 
     __array_priority__ = 2000
-    axis_labels: AxisLabels | None = (
-        None  # as declared, or of the pandas data that it was made from
-    )
+    axis_labels: AxisLabels | None = None  # as declared, or those of its pandas data
 
     @property
     def loc(self) -> ByLabel:

@@ -105,8 +105,6 @@ class Labelled(NamedTuple):
     def _is_in_doubt(self, axis: int) -> bool:
         """Whether nobody chose these labels, so that positions may be what is meant."""
         labels = self.axes[axis]
-        if is_declared(labels):
-            return is_numbered(labels)
         return getattr(labels, "is_borrowed", False) or (not self.is_dict and is_numbered(labels))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from hybrid._errors import HybridError
 from hybrid._scalars import native
-from hybrid.model._data import faithful, members
+from hybrid.model._data import faithful, is_pandas, members
 from hybrid.model._domain import as_integer
 from hybrid.model._times import is_time
 from hybrid.model.expressions._axes import places_of
@@ -48,14 +48,8 @@ class ByLabel:
 def refuse_labels(keys: tuple[Any, ...]) -> None:
     """Raise a helpful error if plain indexing is given what can only be a label."""
     for key in keys:
-        ends = (
-            (key.start, key.stop)
-            if isinstance(key, slice)
-            else key[:1]
-            if type(key) is list
-            else (key,)
-        )
-        for item in ends:
+        items = key[:1] if type(key) is list else [key]
+        for item in (key.start, key.stop) if isinstance(key, slice) else items:
             if isinstance(item, str) or is_time(item):
                 raise HybridError(f"{item!r} is no position; to go by labels, write .loc[...]")
 
@@ -77,9 +71,9 @@ def _index(key: Any, labels: Labels) -> Any:
     listed = [*map(native, faithful(key) if isinstance(key, np.ndarray) else members(key))]
     if not (listed and all(type(item) is bool for item in listed)):
         return np.array([_place(label, labels) for label in listed], np.intp)
-    if len(listed) != len(labels) and not hasattr(key, "iloc"):
+    if len(listed) != len(labels) and not is_pandas(key):
         raise HybridError(f"a mask of {len(listed)} does not fit an axis of {len(labels)}")
-    return key if hasattr(key, "iloc") else np.array(listed)
+    return key if is_pandas(key) else np.array(listed)
 
 
 def _slice(key: slice, labels: Labels) -> slice:

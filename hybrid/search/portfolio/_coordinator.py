@@ -95,7 +95,7 @@ class Coordinator:
 
     def _check_hope(self) -> None:
         """Without CP-SAT, raise if nothing is left that could end the search."""
-        has_limit = self._run.deadline.seconds < math.inf
+        has_limit = self._run.deadline.remaining < math.inf
         if any(each.kind.is_complete or has_limit for each in self._active()):
             return
         reasons = "; ".join(dict.fromkeys(self._blackboard.refusals.values()))
