@@ -21,7 +21,7 @@ FAMILIES = {
     "deliveries": partial(families.deliveries, 300),
 }
 SOLVE_LIMIT, LONG_RUN = 2, 20  # seconds
-SEEDS = 3  # on each problem
+SEEDS = 5  # on each problem
 
 
 def tuned(name: str, seconds: float, seed: int) -> str:

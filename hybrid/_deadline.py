@@ -90,11 +90,14 @@ class Deadline:
 
 
 class WorkClock(Deadline):
-    """A deadline whose seconds pass only as work is reported, so that a seed repeats the run."""
+    """A deadline whose seconds pass only as work is reported, so that a seed repeats the run.
 
-    def __init__(self, seconds: float, parent: Deadline) -> None:
+    One worker can stand in for several `cores`: the clock then goes that many times slower.
+    """
+
+    def __init__(self, seconds: float, parent: Deadline, cores: int = 1) -> None:
         super().__init__()
-        self.seconds, self._parent, self._spent = seconds, parent, 0.0
+        self.seconds, self._parent, self._cores, self._spent = seconds, parent, cores, 0.0
 
     @property
     def elapsed(self) -> float:
@@ -102,6 +105,6 @@ class WorkClock(Deadline):
 
     def spend(self, seconds: float) -> None:
         """Expires if the work ends after the limit, so that what it has found does not count."""
-        self._spent = min(self._spent + seconds, self.seconds)
+        self._spent = min(self._spent + seconds / self._cores, self.seconds)
         if self._spent == self.seconds:
             raise Expired

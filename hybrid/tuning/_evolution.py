@@ -6,6 +6,7 @@ only nudges one *centre* toward its better children, and luck averages out.
 
 from collections.abc import Sequence
 from copy import deepcopy
+from functools import partial
 from itertools import cycle
 from random import Random
 from statistics import fmean
@@ -24,11 +25,14 @@ from hybrid.tuning._trials import FINISHED, SLACK, Trace, at_fixed_work
 _CHILDREN = 8
 _FIRST_PACE, _HALVED_AFTER = 0.7, 7  # of the centre toward the better children; generations
 _PATIENCE = 2.5  # times the default's seconds to a final answer, after which a run is hopeless
+_MOST_CORES = 2  # whose work a run gets; more would leave too few generations
 
 
 class Evolution:
-    def __init__(self, pool: Pool, models: Sequence[Model], random: Random) -> None:
+    def __init__(self, pool: Pool, models: Sequence[Model], random: Random, cores: int = 1) -> None:
+        """`cores` is the number on which the method will be used."""
         self._pool, self._models, self._random = pool, pool.share(models), random
+        self._cores = min(cores, _MOST_CORES)
         self._genome, self._centre = Genome([]), Vector([])
         self._references: dict[int, Trace] = {}  # the default's runs, where it gets anywhere
         self._limits: list[float] = []
@@ -89,20 +93,22 @@ class Evolution:
         mutants = np.array([toolbox.mutate(toolbox.clone(self._centre))[0] for _ in range(pairs)])
         children = np.vstack([mutants, 2 * centre - mutants])
         methods = [self._genome.method(child) for child in children.tolist()]
-        order = race(methods, self._heat, self._slack, winners=pairs // 2)
+        order = race(methods, partial(self._heat, cores=self._cores), self._slack, pairs // 2)
         pulls = np.linspace(1, -1, len(order))
         step = pulls @ (children[order] - centre) / np.abs(pulls).sum()
         pace = _FIRST_PACE / (1 + self.generations / _HALVED_AFTER)
         self._centre[:] = (centre + pace * step).tolist()
         self.generations += 1
 
-    def _heat(self, methods: Sequence[Auto]) -> list[Trace]:
-        place = next(self._places)
-        return self._run([(place, method) for method in methods], self._random.getrandbits(62))
+    def _heat(self, methods: Sequence[Auto], cores: int = 1) -> list[Trace]:
+        """With less work than a real solve does, options that converge too soon would win."""
+        place, seed = next(self._places), self._random.getrandbits(62)
+        cores = 1 if self._references[place].cost == FINISHED else cores
+        return self._run([(place, method) for method in methods], seed, cores)
 
-    def _run(self, runs: Sequence[tuple[int, Auto]], seed: int) -> list[Trace]:
+    def _run(self, runs: Sequence[tuple[int, Auto]], seed: int, cores: int = 1) -> list[Trace]:
         """Each method on the example at its place."""
-        calls = [(self._models, place, method, seed, self._limits[place]) for place, method in runs]
+        calls = [(self._models, at, method, seed, self._limits[at], cores) for at, method in runs]
         traces = self._pool.map(at_fixed_work, calls)
         self.runs += len(runs)
         return traces

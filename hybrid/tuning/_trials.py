@@ -45,10 +45,17 @@ def slowdown(ours: Trace, theirs: Trace, slack: float) -> float:
 
 
 def at_fixed_work(
-    deadline: Deadline, models: Sequence[Model], place: int, method: Auto, seed: int, seconds: float
+    deadline: Deadline,
+    models: Sequence[Model],
+    place: int,
+    method: Auto,
+    seed: int,
+    seconds: float,
+    cores: int = 1,
 ) -> Trace:
-    """A task: about so many seconds of one core, counted in work, and without CP-SAT."""
-    run = Run(highest_level(models[place]), WorkClock(seconds, deadline), seed=seed, workers=1)
+    """A task: the work that so many cores do in about so many seconds, without CP-SAT."""
+    clock = WorkClock(seconds, deadline, cores)
+    run = Run(highest_level(models[place]), clock, seed=seed, workers=1)
     with suppress(HybridError):  # the model may be one that only CP-SAT can take
         return _traced(run, method, deadline)
     return Trace([], seconds)

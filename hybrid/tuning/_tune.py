@@ -126,7 +126,7 @@ class Tuning:
         deadline = self._deadline.child(_EVOLVING * self._deadline.remaining)
         try:
             with open_pool(deadline, self._workers, self._cluster) as pool:
-                self._evolution = Evolution(pool, models, self._random)
+                self._evolution = Evolution(pool, models, self._random, self._workers)
                 if not self._evolution.begin([*map(self._limit, models)]):
                     return None if self._evolution.is_needless else Auto()
                 while True:

@@ -7,7 +7,7 @@ import pytest
 
 import hybrid
 from hybrid import generate
-from hybrid._deadline import Deadline, Expired
+from hybrid._deadline import Deadline, Expired, WorkClock
 from hybrid.model._problem import model_of
 from hybrid.search import Auto
 from hybrid.search._registry import as_method
@@ -24,7 +24,7 @@ PROBLEMS = [generate.queens(n) for n in range(4, 12)]
 def judged_by(monkeypatch):
     """Tunes with `outcome(method, seed, is_timed, limit)` as each run, and returns the runs too."""
 
-    def tune(outcome, trials=600, **options):
+    def tune(outcome, trials=600, workers=1, **options):
         runs = []
 
         def run(is_timed, model, method, seed, limit):
@@ -34,12 +34,13 @@ def judged_by(monkeypatch):
             trace = outcome(method, seed, is_timed, limit)
             return trace._replace(parts={"tree", "local"})
 
+        def at_fixed_work(_, models, place, method, seed, limit, cores):
+            return run(False, models[place], method, seed, limit * cores)
+
         monkeypatch.setattr(Auto, "warm_up", lambda _: None)
-        monkeypatch.setattr(
-            _evolution, "at_fixed_work", lambda _, all, at, *rest: run(False, all[at], *rest)
-        )
+        monkeypatch.setattr(_evolution, "at_fixed_work", at_fixed_work)
         monkeypatch.setattr(_tune, "by_the_clock", lambda _, *given: run(True, *given[:-1]))
-        return hybrid.tune(PROBLEMS, time_limit=600, workers=1, **options), runs
+        return hybrid.tune(PROBLEMS, time_limit=600, workers=workers, **options), runs
 
     return tune
 
@@ -79,6 +80,12 @@ def test_luck_averages_out(judged_by):
     assert 3.5 < method.scale.effort < 7
     assert 0.7 < method.scale.heat < 1.4
     assert {limit for *_, limit in runs} == {7}
+
+
+def test_only_a_search_that_uses_its_whole_limit_gets_the_work_of_two_cores(judged_by):
+    for outcome, most in ((noisy_cost, 14), (finishing(lambda m, _: 5 + m.scale.effort / 99), 7)):
+        _, runs = judged_by(outcome, trials=100, workers=2, solve_limit=7)
+        assert max(limit for *_, is_timed, limit in runs if not is_timed) == most
 
 
 @pytest.mark.parametrize(("finder", "share"), [("routes", 0.001), ("cpsat", 100)])
@@ -131,6 +138,14 @@ def test_a_run_at_fixed_work_repeats_itself_and_leaves_cpsat_out():
     assert FINISHED < first.cost < len(models[0].constraints)
     assert 0 < first.seconds < 0.3
     assert "cpsat" not in longer.parts
+
+
+def test_one_worker_does_the_work_of_two_cores():
+    one, two = (WorkClock(1, Deadline(), cores) for cores in (1, 2))
+    two.spend(1.5)
+    assert two.elapsed == 0.75
+    with pytest.raises(Expired):
+        one.spend(1.5)
 
 
 def test_all_genes_spell_a_method():
