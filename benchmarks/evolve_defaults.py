@@ -39,7 +39,7 @@ SEARCHES = {
     "rosters": [partial(families.roster, 30, 28), partial(families.roster, 50, 42)],
     "cost-functions": [partial(families.frequencies, n) for n in (120, 200)],
 }
-WORKERS = 2  # which decides the size of a generation
+WORKERS = 2
 LONGER = 4  # the factor on the work in the test
 
 
@@ -58,7 +58,7 @@ def gains(pool: Pool, method: Auto, models: list[Model], seconds: float) -> list
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("searches", nargs="*", help=f"default: all of {', '.join(SEARCHES)}")
-    parser.add_argument("--seconds", type=float, default=2, help="of work in a run")
+    parser.add_argument("--seconds", type=float, default=2, help="of one core's work in a run")
     parser.add_argument("--generations", type=int, default=12)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()

@@ -93,11 +93,15 @@ class WorkClock(Deadline):
     """A deadline whose seconds pass only as work is reported, so that a seed repeats the run.
 
     One worker can stand in for several `cores`: the clock then goes that many times slower.
+    A `cut_off` ends the run early, while the searches still pace themselves by `seconds`.
     """
 
-    def __init__(self, seconds: float, parent: Deadline, cores: int = 1) -> None:
+    def __init__(
+        self, seconds: float, parent: Deadline, cores: int = 1, cut_off: float = math.inf
+    ) -> None:
         super().__init__()
-        self.seconds, self._parent, self._cores, self._spent = seconds, parent, cores, 0.0
+        self.seconds, self._parent, self._cores = seconds, parent, cores
+        self._spent, self._most = 0.0, min(seconds, cut_off)
 
     @property
     def elapsed(self) -> float:
@@ -105,6 +109,6 @@ class WorkClock(Deadline):
 
     def spend(self, seconds: float) -> None:
         """Expires if the work ends after the limit, so that what it has found does not count."""
-        self._spent = min(self._spent + seconds / self._cores, self.seconds)
-        if self._spent == self.seconds:
+        self._spent = min(self._spent + seconds / self._cores, self._most)
+        if self._spent == self._most:
             raise Expired

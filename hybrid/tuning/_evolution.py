@@ -4,6 +4,7 @@ One run says little about a method, and a GA would keep whichever had been lucky
 only nudges one *centre* toward its better children, and luck averages out.
 """
 
+import math
 from collections.abc import Sequence
 from copy import deepcopy
 from functools import partial
@@ -23,7 +24,8 @@ from hybrid.tuning._race import race
 from hybrid.tuning._trials import FINISHED, SLACK, Trace, at_fixed_work
 
 _CHILDREN = 8
-_FIRST_PACE, _HALVED_AFTER = 0.7, 7  # of the centre toward the better children; generations
+_FIRST_PACE = 0.7  # the part of the way to the better children that the centre goes at first
+_HALVED_AFTER = 7  # generations, after which it goes half as far
 _PATIENCE = 2.5  # times the default's seconds to a final answer, after which a run is hopeless
 _MOST_CORES = 2  # whose work a run gets; more would leave too few generations
 
@@ -36,6 +38,7 @@ class Evolution:
         self._genome, self._centre = Genome([]), Vector([])
         self._references: dict[int, Trace] = {}  # the default's runs, where it gets anywhere
         self._limits: list[float] = []
+        self._cut_offs: dict[int, float] = {}  # for the examples that the default finishes
         self._seed, self._slack = random.getrandbits(62), 0.0
         self.generations = self.runs = 0
         self._toolbox = Toolbox(random)
@@ -52,6 +55,11 @@ class Evolution:
         traces = self._references.values()
         return len(traces) == len(self._limits) and not any(each.parts for each in traces)
 
+    @property
+    def is_hopeless(self) -> bool:
+        """Whether the default has run on every example, and has found nothing on any."""
+        return self.runs > 0 and not self._references
+
     def begin(self, limits: Sequence[float], only_scale: bool = False) -> bool:
         """Find the options that matter, and where to start. Returns whether there are any."""
         self._limits = list(limits)
@@ -62,7 +70,7 @@ class Evolution:
         self._slack = SLACK * fmean(each.seconds for each in self._references.values()) + 1e-3
         for place, each in self._references.items():
             if each.cost == FINISHED:
-                self._limits[place] = min(limits[place], _PATIENCE * (each.seconds + self._slack))
+                self._cut_offs[place] = _PATIENCE * (each.seconds + self._slack)
         self._places = cycle(self._references)
         genes = self._that_matter([*SCALE] if only_scale else [*SCALE, *BRANCHING])
         genes += EVOLVED_RULE * (BRANCHING[0] in genes) + shares_of(parts) * (not only_scale)
@@ -101,14 +109,20 @@ class Evolution:
         self.generations += 1
 
     def _heat(self, methods: Sequence[Auto], cores: int = 1) -> list[Trace]:
-        """With less work than a real solve does, options that converge too soon would win."""
+        """One round of a race: all the methods on the next example, with the same seed."""
         place, seed = next(self._places), self._random.getrandbits(62)
-        cores = 1 if self._references[place].cost == FINISHED else cores
+        # A search that runs to its limit must get as much work as in a real solve, or the options
+        # that suit a shorter run would win. One that finishes needs no more work.
+        cores = 1 if place in self._cut_offs else cores
         return self._run([(place, method) for method in methods], seed, cores)
 
     def _run(self, runs: Sequence[tuple[int, Auto]], seed: int, cores: int = 1) -> list[Trace]:
         """Each method on the example at its place."""
-        calls = [(self._models, at, method, seed, self._limits[at], cores) for at, method in runs]
+        limits, cut_offs = self._limits, self._cut_offs
+        calls = [
+            (self._models, place, method, seed, limits[place], cores, cut_offs.get(place, math.inf))
+            for place, method in runs
+        ]
         traces = self._pool.map(at_fixed_work, calls)
         self.runs += len(runs)
         return traces

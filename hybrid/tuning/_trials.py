@@ -52,9 +52,10 @@ def at_fixed_work(
     seed: int,
     seconds: float,
     cores: int = 1,
+    cut_off: float = math.inf,
 ) -> Trace:
     """A task: the work that so many cores do in about so many seconds, without CP-SAT."""
-    clock = WorkClock(seconds, deadline, cores)
+    clock = WorkClock(seconds, deadline, cores, cut_off)
     run = Run(highest_level(models[place]), clock, seed=seed, workers=1)
     with suppress(HybridError):  # the model may be one that only CP-SAT can take
         return _traced(run, method, deadline)
@@ -65,9 +66,8 @@ def by_the_clock(
     deadline: Deadline, model: Model, method: Auto, seed: int, seconds: float, workers: int
 ) -> Trace:
     """As a user would run it."""
-    return _traced(
-        Run(model, deadline.child(seconds), seed=seed, workers=workers), method, deadline
-    )
+    run = Run(highest_level(model), deadline.child(seconds), seed=seed, workers=workers)
+    return _traced(run, method, deadline)
 
 
 def _traced(run: Run, method: Auto, deadline: Deadline) -> Trace:

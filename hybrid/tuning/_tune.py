@@ -32,8 +32,8 @@ _EVOLVING = 0.75  # of the time
 _CHOOSING = 0.5  # of the rest, at most, for CP-SAT's share
 _OPTIMISING_RUN, _DECIDING_RUN = 1 / 150, 1 / 25  # of the time, unless there is a solve limit
 _CPSAT_SHARES = 1, LEAST_CPSAT, MOST
-_RUNS_IN_A_RACE = 7  # for each repeat: five, and a margin for the slower methods
-_LOOKS = 4  # examples, on one of which CP-SAT must be of use
+_RUNS_IN_A_RACE = 7  # a race of three takes five runs, and slow methods take longer
+_LOOKS = 4  # examples that are solved to see whether CP-SAT is of any use
 _MOST_SEEDS = 10
 _LEAST_GAIN = math.log(1.02)
 
@@ -92,7 +92,7 @@ class Tuning:
         self._workers = worker_count(workers)
         self._evolution: Evolution | None = None
         self._slack = 0.0
-        self._tests: dict[int, list[float]] = {}  # the winner's slowdowns, by unseen example
+        self._tests: list[list[float]] = []  # the winner's slowdowns on each unseen example
 
     def run(self, examples: Iterable[Model]) -> Auto:
         models = list(examples)
@@ -111,7 +111,7 @@ class Tuning:
         if not (self._evolution and self._evolution.runs):
             return "no method has been tried"
         text = f"{self._evolution.runs} runs in {self._evolution.generations} generations"
-        if tests := [each for slowdowns in list(self._tests.values()) for each in slowdowns]:
+        if tests := [each for slowdowns in self._tests for each in slowdowns]:
             won = sum(each < 0 for each in tests)
             text += f"; the winner beats the default in {won} of {len(tests)} on unseen examples"
         return text
@@ -128,6 +128,11 @@ class Tuning:
             with open_pool(deadline, self._workers, self._cluster) as pool:
                 self._evolution = Evolution(pool, models, self._random, self._workers)
                 if not self._evolution.begin([*map(self._limit, models)]):
+                    if self._evolution.is_hopeless:
+                        warn(
+                            "a run is too short to find anything on these problems without CP-SAT, "
+                            "so only CP-SAT's share is tuned; give a longer solve limit"
+                        )
                     return None if self._evolution.is_needless else Auto()
                 while True:
                     self._evolution.generation()
@@ -146,6 +151,7 @@ class Tuning:
 
     def _with_cpsat(self, winner: Auto, models: list[Model]) -> Auto:
         """Choose CP-SAT's share. Its work cannot be counted, so this goes by the clock."""
+        self._deadline.check()  # warming up cannot be stopped
         Auto().warm_up()
         deadline = self._deadline.child(_CHOOSING * self._deadline.remaining)
         shares, examples = Shares.of(winner.shares), cycle(models)
@@ -162,14 +168,15 @@ class Tuning:
             if not any(each.cost == FINISHED or each.finder == Session.name for each in traces):
                 return methods[1]
             repeats = min(_MOST_SEEDS, int(deadline.remaining / (_RUNS_IN_A_RACE * seconds)))
-            return methods[race(methods, heat, self._slack, repeats=repeats)[0]]
+            return methods[race(methods, heat, self._slack, repeats=max(1, repeats))[0]]
         return winner
 
     def _test(self, winner: Auto, models: list[Model]) -> None:
         if winner != Auto():
+            self._tests = [[] for _ in models]
             for _, (place, model) in product(range(_MOST_SEEDS), enumerate(models)):
                 ours, theirs = self._timed(self._deadline, [winner, Auto()], model)
-                self._tests.setdefault(place, []).append(slowdown(ours, theirs, self._slack + 1e-3))
+                self._tests[place].append(slowdown(ours, theirs, self._slack + 1e-3))
 
     def _timed(self, deadline: Deadline, methods: Sequence[Auto], model: Model) -> list[Trace]:
         """One method after another, each on all the workers and with the same seed."""
@@ -180,8 +187,12 @@ class Tuning:
     def _has_passed(self) -> bool:
         """Whether the winner's gain is worth having, and more than half its standard error.
 
-        Each example counts once, because a tree search is the same with any seed.
+        Each example counts once, because a tree search is the same with any seed. If only one has
+        been tested, each of its runs counts. A single run proves nothing.
         """
-        gains = [-fmean(slowdowns) for slowdowns in self._tests.values()]
-        error = stdev(gains) / math.sqrt(len(gains)) if gains[1:] else 0
-        return bool(gains) and fmean(gains) > max(_LEAST_GAIN, error / 2)
+        tested = [slowdowns for slowdowns in self._tests if slowdowns]
+        samples = tested[0] if len(tested) == 1 else [*map(fmean, tested)]
+        if len(samples) < 2:
+            return False
+        error = stdev(samples) / math.sqrt(len(samples))
+        return -fmean(samples) > max(_LEAST_GAIN, error / 2)

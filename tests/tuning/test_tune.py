@@ -3,6 +3,7 @@
 import math
 import random
 
+import families
 import pytest
 
 import hybrid
@@ -34,8 +35,8 @@ def judged_by(monkeypatch):
             trace = outcome(method, seed, is_timed, limit)
             return trace._replace(parts={"tree", "local"})
 
-        def at_fixed_work(_, models, place, method, seed, limit, cores):
-            return run(False, models[place], method, seed, limit * cores)
+        def at_fixed_work(_, models, place, method, seed, limit, cores, cut_off):
+            return run(False, models[place], method, seed, min(limit, cut_off) * cores)
 
         monkeypatch.setattr(Auto, "warm_up", lambda _: None)
         monkeypatch.setattr(_evolution, "at_fixed_work", at_fixed_work)
@@ -103,6 +104,28 @@ def test_a_winner_that_fails_on_unseen_examples_is_dropped(judged_by):
     assert any(each != Auto() and is_timed for each, _, is_timed, _ in runs)
 
 
+def test_one_lucky_run_does_not_pass_the_test(judged_by):
+    def stopped_after(runs):
+        left = iter(range(runs))
+
+        def seconds(method, is_timed):
+            is_testing = is_timed and (method == Auto() or seen)
+            seen.extend([method] * bool(is_testing))
+            if is_testing and next(left, None) is None:
+                raise Expired
+            return planted(method)
+
+        seen = []
+        return judged_by(finishing(seconds))[0]
+
+    assert stopped_after(1) == Auto() != stopped_after(3)
+
+
+def test_examples_on_which_nothing_is_found_are_a_warning(judged_by):
+    with pytest.warns(hybrid.HybridWarning, match="too short to find anything"):
+        assert judged_by(finishing(lambda *_: math.inf))[0] == Auto()
+
+
 def test_hopeless_runs_are_cut_short(judged_by):
     method, runs = judged_by(finishing(lambda m, _: 1 if m == Auto() else 1000), trials=60)
     assert method == Auto()
@@ -138,6 +161,14 @@ def test_a_run_at_fixed_work_repeats_itself_and_leaves_cpsat_out():
     assert FINISHED < first.cost < len(models[0].constraints)
     assert 0 < first.seconds < 0.3
     assert "cpsat" not in longer.parts
+
+
+def test_a_cut_off_run_is_the_beginning_of_the_whole_one():
+    models = [model_of(families.least_makespan(12, 12))]
+    whole, cut = (at_fixed_work(Deadline(), models, 0, Auto(), 0, 1, 1, end) for end in (1, 0.1))
+    assert 1 < len(cut.costs) <= len(whole.costs)
+    assert cut.costs == whole.costs[: len(cut.costs)]
+    assert cut.seconds < 0.1
 
 
 def test_one_worker_does_the_work_of_two_cores():

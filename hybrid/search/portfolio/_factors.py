@@ -17,5 +17,5 @@ class Shares(Factors):
     cbls: float = option(1.0, LEAST, MOST)
     bnb: float = option(1.0, LEAST, MOST)
     lns: float = option(1.0, LEAST, MOST)
-    memetic: float = option(1.0, LEAST, MOST)  # and tabu
+    memetic: float = option(1.0, LEAST, MOST)  # tabu and the specialised searches too
     cpsat: float = option(1.0, LEAST_CPSAT, MOST)
