@@ -25,7 +25,7 @@ differential: setup
 # The engine's tests on a second build, with bounds checks, AddressSanitizer and UBSan.
 sanitize: .venv/installed
 	mkdir -p build/checked
-	tar -c --exclude='*.so' hybrid tests setup.py pyproject.toml README.md LICENSE | tar -x -C build/checked
+	tar -c --exclude='*.so' hybrid tests benchmarks setup.py pyproject.toml README.md LICENSE | tar -x -C build/checked
 	cd build/checked && HYBRID_CHECKED=1 ../../$(BIN)/python setup.py -q build_ext --inplace
 	cd build/checked && ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
