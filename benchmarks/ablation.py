@@ -74,6 +74,12 @@ WITH_OBJECTIVES = {
     "quadratic assignment": partial(families.quadratic_assignment, 30),
     "least makespan": partial(families.least_makespan, 20, 15),
 }
+FOR_LNS = {  # and for bnb; these are small enough for both to find solutions
+    "fewest colours": partial(families.fewest_colours, 100),
+    "frequencies": partial(families.frequencies, 60),
+    "least makespan": partial(families.least_makespan, 12, 12),
+    "timetable": partial(families.timetable, 30),
+}
 
 
 def standing(row: Row) -> tuple[float, float]:
@@ -130,15 +136,40 @@ def learners(experiment: Experiment) -> None:
     experiment.ratios(title, list(methods), gains)
 
 
+def learners_with_objectives(experiment: Experiment) -> None:
+    each, runs, limit = experiment.size((5, 1, 1), (20, 5, 10))
+    instances, table = experiment.instances(FOR_LNS, each), []
+    for search in ("bnb", "lns"):
+        methods = {name: f"{search}:learn={name}" for name in ("coevolution", "wndi", "saw")}
+        cells = experiment.campaign(
+            search, instances, methods | {"": search}, runs=runs, time_limit=limit, workers=1
+        )
+        for group in axes_of(cells)[0]:
+            records = [wins_and_losses(cells[group, name], cells[group, ""]) for name in methods]
+            table.append([search, group, *records])
+    title = f"Runs won and lost against no learner; {each} instances, {runs} seeds, {limit} s"
+    experiment.table(title, ["", "", *methods], table)
+
+
+def wins_and_losses(ours: list[Row], theirs: list[Row]) -> str:
+    """By the objective, against the run on the same instance with the same seed."""
+    rival = {(row["instance"], row["seed"]): signed_objective(row) for row in theirs}
+    pairs = [(signed_objective(row), rival[row["instance"], row["seed"]]) for row in ours]
+    return f"{sum(a < b for a, b in pairs)} : {sum(a > b for a, b in pairs)}"
+
+
 def main() -> None:
     experiment = Experiment(
         "ablation",
         __doc__,
         evolution={"action": "store_true", "help": "against auto:evolve=false"},
         learners={"action": "store_true", "help": "mac with each learner, against none"},
+        objectives={"action": "store_true", "help": "bnb and lns with a learner, against none"},
     )
     if experiment.arguments.evolution:
         evolution(experiment)
+    elif experiment.arguments.objectives:
+        learners_with_objectives(experiment)
     else:
         (learners if experiment.arguments.learners else learning)(experiment)
 

@@ -19,7 +19,7 @@ from hybrid.runtime._pool import Pool
 from hybrid.runtime._workers import open_pool
 from hybrid.search import Auto
 from hybrid.tuning._evolution import Evolution
-from hybrid.tuning._trials import FINISHED, at_fixed_work
+from hybrid.tuning._trials import FINISHED, Budget, at_fixed_work
 
 SEARCHES = {
     "tabu-on-machines": [
@@ -50,7 +50,7 @@ def problems(name: str, seeds: range) -> list[Model]:
 def gains(pool: Pool, method: Auto, models: list[Model], seconds: float) -> list[float]:
     """The percent by which the method ends below the default on each problem."""
     runs = [(place, each) for place in range(len(models)) for each in (method, Auto())]
-    traces = pool.map(at_fixed_work, [(models, *run, 0, seconds) for run in runs])
+    traces = pool.map(at_fixed_work, [(models, *run, 0, Budget(seconds)) for run in runs])
     costs = [[cost for cost in trace.costs if cost != FINISHED][-1] for trace in traces]
     return [100 * (1 - ours / usual) for ours, usual in zip(costs[::2], costs[1::2], strict=True)]
 

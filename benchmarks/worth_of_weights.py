@@ -19,7 +19,7 @@ from hybrid._deadline import Deadline
 from hybrid.runtime._workers import open_pool, worker_count
 from hybrid.search import Auto
 from hybrid.tuning._race import race
-from hybrid.tuning._trials import Trace, at_fixed_work
+from hybrid.tuning._trials import Budget, Trace, at_fixed_work
 
 from public import script
 from public.journal import Journal
@@ -45,7 +45,7 @@ def best_fixed(problems: list[hybrid.Problem], seconds: float) -> str:
 
         def heat(methods: Sequence[Auto]) -> list[Trace]:
             seed = next(seeds)
-            calls = [(models, seed % PROBLEMS, method, seed, seconds) for method in methods]
+            calls = [(models, seed % PROBLEMS, method, seed, Budget(seconds)) for method in methods]
             return pool.map(at_fixed_work, calls)
 
         return str(FIXED[race(FIXED, heat, seconds, repeats=PROBLEMS)[0]])

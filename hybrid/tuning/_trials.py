@@ -8,7 +8,6 @@ from typing import NamedTuple
 from hybrid._deadline import Deadline, Expired, WorkClock
 from hybrid._errors import HybridError
 from hybrid.model._model import Model
-from hybrid.model.costs._levels import highest_level
 from hybrid.runtime._run import Run
 from hybrid.search.portfolio._auto import Auto
 
@@ -34,6 +33,14 @@ class Trace(NamedTuple):
         return self.costs == other.costs and is_as_soon
 
 
+class Budget(NamedTuple):
+    """The work that so many cores do in about so many seconds."""
+
+    seconds: float
+    cores: int = 1
+    cut_off: float = math.inf  # the run ends here, though it has planned for all the seconds
+
+
 def slowdown(ours: Trace, theirs: Trace, slack: float) -> float:
     """The logarithm of how many times longer we take to get as far as they do.
 
@@ -45,28 +52,21 @@ def slowdown(ours: Trace, theirs: Trace, slack: float) -> float:
 
 
 def at_fixed_work(
-    deadline: Deadline,
-    models: Sequence[Model],
-    place: int,
-    method: Auto,
-    seed: int,
-    seconds: float,
-    cores: int = 1,
-    cut_off: float = math.inf,
+    deadline: Deadline, models: Sequence[Model], place: int, method: Auto, seed: int, budget: Budget
 ) -> Trace:
-    """A task: the work that so many cores do in about so many seconds, without CP-SAT."""
-    clock = WorkClock(seconds, deadline, cores, cut_off)
-    run = Run(highest_level(models[place]), clock, seed=seed, workers=1)
+    """A task: one run on the model at that place, without CP-SAT."""
+    clock = WorkClock(budget.seconds, deadline, budget.cores, budget.cut_off)
+    run = Run(models[place], clock, seed=seed, workers=1)
     with suppress(HybridError):  # the model may be one that only CP-SAT can take
         return _traced(run, method, deadline)
-    return Trace([], seconds)
+    return Trace([], budget.seconds)
 
 
 def by_the_clock(
     deadline: Deadline, model: Model, method: Auto, seed: int, seconds: float, workers: int
 ) -> Trace:
     """As a user would run it."""
-    run = Run(highest_level(model), deadline.child(seconds), seed=seed, workers=workers)
+    run = Run(model, deadline.child(seconds), seed=seed, workers=workers)
     return _traced(run, method, deadline)
 
 

@@ -18,6 +18,7 @@ from hybrid.formats._read import parse
 from hybrid.formats._source import Path, load
 from hybrid.model._model import Model
 from hybrid.model._problem import Problem
+from hybrid.model.costs._levels import highest_level
 from hybrid.runtime._progress import LiveLine
 from hybrid.runtime._workers import open_pool, worker_count
 from hybrid.search._method import Method
@@ -92,10 +93,10 @@ class Tuning:
         self._workers = worker_count(workers)
         self._evolution: Evolution | None = None
         self._slack = 0.0
-        self._tests: list[list[float]] = []  # the winner's slowdowns on each unseen example
+        self._tests: dict[int, list[float]] = {}  # the winner's slowdowns on each unseen example
 
     def run(self, examples: Iterable[Model]) -> Auto:
-        models = list(examples)
+        models = [*map(highest_level, examples)]  # runs are compared by their first goal alone
         if len(models) < 2:
             raise HybridError("tuning takes two problems or more: one is kept back to test on")
         self._random.shuffle(models)
@@ -111,7 +112,7 @@ class Tuning:
         if not (self._evolution and self._evolution.runs):
             return "no method has been tried"
         text = f"{self._evolution.runs} runs in {self._evolution.generations} generations"
-        if tests := [each for slowdowns in self._tests for each in slowdowns]:
+        if tests := [each for slowdowns in self._tests.values() for each in slowdowns]:
             won = sum(each < 0 for each in tests)
             text += f"; the winner beats the default in {won} of {len(tests)} on unseen examples"
         return text
@@ -173,10 +174,9 @@ class Tuning:
 
     def _test(self, winner: Auto, models: list[Model]) -> None:
         if winner != Auto():
-            self._tests = [[] for _ in models]
             for _, (place, model) in product(range(_MOST_SEEDS), enumerate(models)):
                 ours, theirs = self._timed(self._deadline, [winner, Auto()], model)
-                self._tests[place].append(slowdown(ours, theirs, self._slack + 1e-3))
+                self._tests.setdefault(place, []).append(slowdown(ours, theirs, self._slack + 1e-3))
 
     def _timed(self, deadline: Deadline, methods: Sequence[Auto], model: Model) -> list[Trace]:
         """One method after another, each on all the workers and with the same seed."""
@@ -190,7 +190,7 @@ class Tuning:
         Each example counts once, because a tree search is the same with any seed. If only one has
         been tested, each of its runs counts. A single run proves nothing.
         """
-        tested = [slowdowns for slowdowns in self._tests if slowdowns]
+        tested = list(self._tests.values())
         samples = tested[0] if len(tested) == 1 else [*map(fmean, tested)]
         if len(samples) < 2:
             return False

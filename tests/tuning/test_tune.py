@@ -2,6 +2,8 @@
 
 import math
 import random
+from collections import namedtuple
+from itertools import count
 
 import families
 import pytest
@@ -10,38 +12,41 @@ import hybrid
 from hybrid import generate
 from hybrid._deadline import Deadline, Expired, WorkClock
 from hybrid.model._problem import model_of
+from hybrid.model.costs._levels import priorities
 from hybrid.search import Auto
 from hybrid.search._registry import as_method
 from hybrid.search.portfolio._factors import Shares
 from hybrid.tuning import _evolution, _tune
 from hybrid.tuning._genome import BRANCHING, EVOLVED_RULE, SCALE, Genome, shares_of
 from hybrid.tuning._race import race
-from hybrid.tuning._trials import FINISHED, Trace, at_fixed_work, slowdown
+from hybrid.tuning._trials import FINISHED, Budget, Trace, at_fixed_work, slowdown
 
 PROBLEMS = [generate.queens(n) for n in range(4, 12)]
+Trial = namedtuple("Trial", "method model is_timed limit")
 
 
 @pytest.fixture
 def judged_by(monkeypatch):
     """Tunes with `outcome(method, seed, is_timed, limit)` as each run, and returns the runs too."""
 
-    def tune(outcome, trials=600, workers=1, **options):
+    def tune(outcome, trials=600, problems=PROBLEMS, workers=1, **options):
         runs = []
 
         def run(is_timed, model, method, seed, limit):
             if len(runs) >= trials and not is_timed:
                 raise Expired
-            runs.append((method, len(model.variables), is_timed, limit))
+            runs.append(Trial(method, model, is_timed, limit))
             trace = outcome(method, seed, is_timed, limit)
             return trace._replace(parts={"tree", "local"})
 
-        def at_fixed_work(_, models, place, method, seed, limit, cores, cut_off):
-            return run(False, models[place], method, seed, min(limit, cut_off) * cores)
+        def at_fixed_work(_, models, place, method, seed, budget):
+            work = min(budget.seconds, budget.cut_off) * budget.cores
+            return run(False, models[place], method, seed, work)
 
         monkeypatch.setattr(Auto, "warm_up", lambda _: None)
         monkeypatch.setattr(_evolution, "at_fixed_work", at_fixed_work)
         monkeypatch.setattr(_tune, "by_the_clock", lambda _, *given: run(True, *given[:-1]))
-        return hybrid.tune(PROBLEMS, time_limit=600, workers=workers, **options), runs
+        return hybrid.tune(problems, time_limit=600, workers=workers, **options), runs
 
     return tune
 
@@ -64,7 +69,9 @@ def test_evolution_finds_a_planted_optimum_and_leaves_idle_options_alone(judged_
     method, runs = judged_by(finishing(planted))
     assert planted(method) < 1.3
     assert (method.shares.lns, method.cutoff, method.scale) == (1, Auto().cutoff, Auto().scale)
-    seen, timed = ({size for _, size, timed, _ in runs if timed == side} for side in (False, True))
+    seen, timed = (
+        {len(run.model.variables) for run in runs if run.is_timed == side} for side in (False, True)
+    )
     assert (len(seen), len(timed - seen)) == (5, 3)
 
 
@@ -104,21 +111,29 @@ def test_a_winner_that_fails_on_unseen_examples_is_dropped(judged_by):
     assert any(each != Auto() and is_timed for each, _, is_timed, _ in runs)
 
 
-def test_one_lucky_run_does_not_pass_the_test(judged_by):
-    def stopped_after(runs):
-        left = iter(range(runs))
+@pytest.mark.parametrize(("wins", "is_kept"), [(1, False), (2, True)])
+def test_one_lucky_run_does_not_pass_the_test(judged_by, wins, is_kept):
+    timed_defaults = count(1)
 
-        def seconds(method, is_timed):
-            is_testing = is_timed and (method == Auto() or seen)
-            seen.extend([method] * bool(is_testing))
-            if is_testing and next(left, None) is None:
-                raise Expired
-            return planted(method)
+    def seconds(method, is_timed):
+        # Only the final test times the default, once after each run of the winner.
+        if is_timed and method == Auto() and next(timed_defaults) > wins:
+            raise Expired
+        return planted(method)
 
-        seen = []
-        return judged_by(finishing(seconds))[0]
+    assert (judged_by(finishing(seconds))[0] != Auto()) == is_kept
 
-    assert stopped_after(1) == Auto() != stopped_after(3)
+
+def test_runs_are_compared_by_the_highest_priority_alone(judged_by):
+    p = hybrid.Problem()
+    x, y = p.vars("x", 2, range(5))
+    p.minimize(x, priority=2)
+    p.maximize(y, priority=1)
+    _, runs = judged_by(finishing(planted), trials=100, problems=[p] * 3, solve_limit=24)
+    assert {run.is_timed for run in runs} == {False, True}
+    assert {(run.model.objective.scope[0].name, *priorities(run.model)) for run in runs} == {
+        (x.name, 0)
+    }
 
 
 def test_examples_on_which_nothing_is_found_are_a_warning(judged_by):
@@ -154,7 +169,7 @@ def test_slowdowns():
 def test_a_run_at_fixed_work_repeats_itself_and_leaves_cpsat_out():
     models = [model_of(generate.rb(40, r=3, p=0.7).softened())]
     first, again, other, longer = (
-        at_fixed_work(Deadline(), models, 0, Auto(), seed, seconds)
+        at_fixed_work(Deadline(), models, 0, Auto(), seed, Budget(seconds))
         for seed, seconds in ((0, 0.3), (0, 0.3), (1, 0.3), (0, 0.6))
     )
     assert first == again != other
@@ -165,7 +180,9 @@ def test_a_run_at_fixed_work_repeats_itself_and_leaves_cpsat_out():
 
 def test_a_cut_off_run_is_the_beginning_of_the_whole_one():
     models = [model_of(families.least_makespan(12, 12))]
-    whole, cut = (at_fixed_work(Deadline(), models, 0, Auto(), 0, 1, 1, end) for end in (1, 0.1))
+    whole, cut = (
+        at_fixed_work(Deadline(), models, 0, Auto(), 0, Budget(1, cut_off=end)) for end in (1, 0.1)
+    )
     assert 1 < len(cut.costs) <= len(whole.costs)
     assert cut.costs == whole.costs[: len(cut.costs)]
     assert cut.seconds < 0.1
