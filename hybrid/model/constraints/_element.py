@@ -255,6 +255,7 @@ class Lookup(Function):
         return [*inside, ("eq", (self.present, *operands), 1)] if self.present else inside
 
     def decomposed(self, operands: Sequence[Term], context: Context) -> Term:
+        _refuse_too_many_comparisons(self.table)
         indices = [context.define(operand) for operand in operands]
 
         def select(table: Any, depth: int) -> Term:
@@ -305,6 +306,17 @@ def _among(index: Term, codes: Axis, context: Context) -> list[Term]:
         if len(domain) <= len(codes) and set(domain.codes) <= set(codes):
             return []
     return [join("or", [("eq", index, code) for code in codes if low <= code <= high])]
+
+
+def _refuse_too_many_comparisons(table: NDArray[Any]) -> None:
+    """Building a term that is too large can take a minute, and no deadline interrupts that.
+
+    Each distinct row needs a comparison wherever two neighbours differ. With its `if`, a comparison
+    has seven parts.
+    """
+    rows = {row.tobytes(): row for row in table.reshape(-1, table.shape[-1])}.values()
+    changes = sum(int(np.count_nonzero(row[1:] != row[:-1])) for row in rows)
+    _limits.at_most(7 * changes, _limits.EXPRESSION_NODES, "parts in an expression")
 
 
 def _selected(index: Term, keys: Sequence[int], options: Sequence[Term]) -> Term:
